@@ -1,0 +1,1 @@
+"""Public instances against their published values. See docs/benchmarks.md."""

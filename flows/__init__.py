@@ -1,0 +1,1 @@
+"""Prefect flows: the wiring between the stages."""

@@ -1,0 +1,1 @@
+"""Pareto fronts, and the methods that find them for any kind of problem."""

@@ -1,0 +1,1 @@
+"""Choosing one plan from a front."""

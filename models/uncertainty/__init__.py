@@ -1,0 +1,1 @@
+"""Triangles, normals, and fitting them to measurements."""

@@ -1,0 +1,1 @@
+"""Turn a factory's spreadsheets and measurements into production plans."""

@@ -1,0 +1,1 @@
+"""The stages of the pipeline, one package each, and what they pass between them."""

@@ -1,0 +1,99 @@
+"""What a kind of problem offers to the stages: from a site's rows to a problem, and from a plan to a page."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic
+
+from models.protocol import Model, Objective, PlanT, ProblemT
+from tasks.plant.faults import Fault
+from tasks.plant.schema import Table
+from tasks.plant.site import Site
+from tasks.view import Block, Section, Sheet
+
+
+@dataclass(frozen=True)
+class Upstream:
+    """The problem that another one waited for, and its chosen plan."""
+
+    problem: Any
+    plan: Any
+
+
+@dataclass(frozen=True)
+class EditedRow:
+    """A row of a published sheet, as a planner left it."""
+
+    number: int
+    cells: Mapping[str, str]
+    """Trimmed text by column; a whole number has no decimals, and a blank is empty."""
+
+
+class Kind(ABC, Generic[ProblemT, PlanT]):
+    name: str
+    """As in `--only` and the result."""
+    title: str
+    """As in the report: "Line sequence"."""
+    tables: tuple[Table, ...]
+    """Those that it reads, the owners' table first."""
+    objectives: tuple[Objective, ...]
+    """All that it can have, in order."""
+    model: Model[ProblemT, PlanT]
+
+    @abstractmethod
+    def applies(self, site: Site) -> bool:
+        """Whether this line, furnace or shop has a problem of this kind."""
+
+    def waits_for(self, site: Site) -> str | None:
+        """The kind whose chosen plan for the same site this problem is built from."""
+        return None
+
+    @abstractmethod
+    def check(self, site: Site, wanted: Sequence[str]) -> Iterable[Fault]:
+        """Find all that the schema cannot, so that `build` succeeds. Every row has passed the schema.
+
+        `wanted` holds those of the kind's objectives that the user named; if none, the defaults apply.
+        """
+
+    @abstractmethod
+    def build(
+        self, site: Site, wanted: Sequence[str], upstream: Upstream | None, published: PlanT | None
+    ) -> ProblemT:
+        """Pose the problem. `published` is the plan in force, in a re-plan only."""
+
+    def keep(self, problem: ProblemT, published: PlanT) -> PlanT | None:
+        """Carry the published arrangement of equipment over to today's data, if it is still feasible.
+
+        A kind whose plans move no equipment keeps nothing.
+        """
+        return None
+
+    @abstractmethod
+    def differences(self, old: PlanT, new: PlanT) -> list[str]:
+        """Say in a few sentences how two plans differ; none if they do not."""
+
+    @abstractmethod
+    def headline(self, problem: ProblemT, plan: PlanT) -> str:
+        """The plan in a short phrase: "7 stations, 2 of them crossovers, at a cycle time of 70"."""
+
+    def details(self, problem: ProblemT, plan: PlanT) -> dict[str, Any]:
+        """The figures that the result reports beside the objectives, as JSON."""
+        return {}
+
+    @abstractmethod
+    def section(self, problem: ProblemT, plan: PlanT, seed: int) -> Section:
+        """Draw the chosen plan, and simulate its risk from this seed."""
+
+    @abstractmethod
+    def glance(self, problem: ProblemT, plan: PlanT) -> Sequence[Block]:
+        """Show a plan in a few kilobytes: the report holds one of these for every plan of the front."""
+
+    @abstractmethod
+    def sheets(self, problem: ProblemT, plan: PlanT) -> Sequence[Sheet]:
+        """The lists for the shop floor."""
+
+    @abstractmethod
+    def read_sheets(
+        self, problem: ProblemT, sheets: Mapping[str, Sequence[EditedRow]]
+    ) -> tuple[PlanT, list[Fault]]:
+        """Read a plan back from its `sheets`, with the cells that cannot be read (sheet, row and column)."""

@@ -1,0 +1,9 @@
+"""The kinds of problem, in the order of the report. One that another waits for comes before it."""
+
+from typing import Any
+
+from tasks.kinds.protocol import Kind
+
+_KINDS: list[Kind[Any, Any]] = []
+
+KINDS = {kind.name: kind for kind in _KINDS}

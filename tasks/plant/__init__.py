@@ -1,0 +1,1 @@
+"""A plant as the stages see it: its schema, its tables and what is wrong with them."""

@@ -1,0 +1,63 @@
+"""One line, furnace or shop's share of a plant, as a kind reads it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from models.uncertainty.numbers import Uncertain
+from tasks.plant.faults import Fault
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row that has passed the schema, with defaults filled in.
+
+    An uncertain column holds an Uncertain: the fit if there is one, else the stated value. A moment holds
+    minutes from its owner's start, however it was typed.
+    """
+
+    cells: Mapping[str, Any]
+    file: str = ""
+    sheet: str = ""
+    number: int | None = None
+
+    def has(self, column: str) -> bool:
+        return self.cells.get(column) is not None
+
+    def text(self, column: str) -> str:
+        return str(self.cells[column])
+
+    def real(self, column: str) -> float:
+        return float(self.cells[column])
+
+    def whole(self, column: str) -> int:
+        return int(self.cells[column])
+
+    def flag(self, column: str) -> bool:
+        return bool(self.cells[column])
+
+    def date(self, column: str) -> datetime:
+        return self.cells[column]
+
+    def uncertain(self, column: str) -> Uncertain:
+        return self.cells[column]
+
+    def fault(self, column: str, problem: str, fix: str) -> Fault:
+        value = self.cells.get(column)
+        if isinstance(value, Uncertain):
+            value = value.triangle.mode
+        shown = None if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+        return Fault(problem, fix, self.file, self.sheet, self.number, column, shown)
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    row: Row
+    """Its row of the owners' table; just the defaults if it has none."""
+    tables: Mapping[str, Sequence[Row]] = field(default_factory=dict)
+
+    def rows(self, table: str) -> Sequence[Row]:
+        """Its rows of a table, in the order given; none if the table is absent."""
+        return self.tables.get(table, ())
