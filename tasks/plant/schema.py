@@ -1,7 +1,9 @@
 """How a table is declared. The reader, the suites, the template and the docs all come from these."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from enum import Enum
+from functools import cached_property
 
 
 class Type(Enum):
@@ -13,6 +15,54 @@ class Type(Enum):
     MOMENT = "minutes, or date and time"
 
 
+class Unit(Enum):
+    """What a number measures, so that a unit in its header can be converted or refused."""
+
+    TIME = "time"
+    """Any unit, so long as all of one owner's share it; likewise length, speed and money."""
+    LENGTH = "length"
+    SPEED = "speed"
+    MONEY = "money"
+    MINUTES = "min"
+    HEAT = "MJ/m³"
+    FLOW = "m³/min"
+    SHARE = "share"
+    LOAD = "load"
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float
+    high: float | None = None
+    strict: bool = False
+    """The ends themselves are left out."""
+
+    def __str__(self) -> str:
+        if self.high is None:
+            return f"above {self.low:g}" if self.strict else f"{self.low:g} or more"
+        if self.strict:
+            return f"above {self.low:g} and below {self.high:g}"
+        return f"from {self.low:g} to {self.high:g}"
+
+
+POSITIVE = Range(0, strict=True)
+NOT_NEGATIVE = Range(0)
+AT_LEAST_ONE = Range(1)
+ZERO_TO_ONE = Range(0, 1)
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A name must also stand in this column of one of these tables, under the same owner."""
+
+    column: str
+    tables: tuple[str, ...]
+    if_listed: bool = False
+    """It holds only for an owner that has rows in one of them."""
+    is_advice: bool = False
+    """Breaking it earns a notice, not an error."""
+
+
 @dataclass(frozen=True)
 class Column:
     name: str
@@ -22,6 +72,48 @@ class Column:
     default: float | str | bool | None = None
     uncertain: bool = False
     """It may come with `_low` and `_high`, or with `_sd`."""
+    range: Range | None = None
+    choices: tuple[str, ...] = ()
+    refers: Reference | None = None
+    unit: Unit | None = None
+    if_blank: str = ""
+    """In words, a default that depends on other values."""
+
+    @property
+    def spread(self) -> tuple["Column", ...]:
+        """The `_low`, `_high` and `_sd` columns that may come with it."""
+        if not self.uncertain:
+            return ()
+        plain = replace(self, required=False, default=None, uncertain=False, if_blank="")
+        deviation = f"Standard deviation of {self.name}, in place of low and high."
+        return (
+            replace(plain, name=f"{self.name}_low", help=f"The least that {self.name} can be."),
+            replace(plain, name=f"{self.name}_high", help=f"The most that {self.name} can be."),
+            replace(plain, name=f"{self.name}_sd", help=deviation, type=Type.NUMBER, range=NOT_NEGATIVE),
+        )
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """A table may come as a grid: one key down the side, another along the top, a value in each cell."""
+
+    down: str
+    across: str
+    value: str
+    marks: bool = False
+    """A cell says that the pair exists: 0 means that it does not, and `x` that it does, with no value."""
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table of pairs may come as a column of another table, each cell listing names: `3, 5`."""
+
+    column: str
+    hosts: tuple[str, ...]
+    listed: str
+    """The column that takes the listed names."""
+    subject: str
+    """The column that takes the host row's first key."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +123,57 @@ class Table:
     """Its first column: line, furnace or shop."""
     help: str
     columns: tuple[Column, ...]
+    """Without the owner's."""
     key: tuple[str, ...] = ()
-    """The columns that, with the owner, tell its rows apart."""
+    """The columns that, with the owner, tell its rows apart. The owners' table has none."""
     is_demand: bool = False
     """A change to it starts a re-plan."""
+    adds_up: str = ""
+    """Rows with one key are order lines, and this column is their sum."""
+    matrix: Matrix | None = None
+    listing: Listing | None = None
+    history_key: tuple[str, ...] = ()
+    """If it can have a `_history` table, the columns that say what was measured."""
+    history_of: str = ""
+    """For a `_history` table, the table that it measures."""
+    origin: str = ""
+    """For an owners' table, the column with the date and time from which moments count."""
+
+    @property
+    def lists_owners(self) -> bool:
+        return not self.key
+
+    @cached_property
+    def fields(self) -> dict[str, Column]:
+        """Every column that a file may have, by name: the owner's first, spreads after their column."""
+        hint = "Its name." if self.lists_owners else f"Which {self.owner}; not needed if there is just one."
+        columns = [Column(self.owner, Type.TEXT, hint)]
+        for column in self.columns:
+            columns += [column, *column.spread]
+        return {column.name: column for column in columns}
+
+    @property
+    def measured(self) -> tuple[Column, ...]:
+        """The columns that measurements can replace."""
+        return tuple(c for c in self.columns if self.history_key and c.uncertain and c.type is Type.NUMBER)
+
+    def history(self) -> "Table":
+        keys = [replace(self.fields[name], refers=None) for name in self.history_key]
+        values = [Column(c.name, c.type, "One measurement.", unit=c.unit) for c in self.measured]
+        stamp = Column("timestamp", Type.DATETIME, "When it was measured.")
+        about = f"Measurements for {self.name}, one a row."
+        columns = (*keys, *values, stamp)
+        return Table(
+            f"{self.name}_history", self.owner, about, columns, self.history_key, history_of=self.name
+        )
+
+
+def complete(tables: Iterable[Table]) -> tuple[Table, ...]:
+    """Each table once, each followed by its `_history` table if it can have one."""
+    whole: dict[str, Table] = {}
+    for table in tables:
+        whole[table.name] = table
+        if table.history_key:
+            history = table.history()
+            whole[history.name] = history
+    return tuple(whole.values())

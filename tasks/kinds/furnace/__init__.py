@@ -1,0 +1,1 @@
+"""Batches for a gas-fired furnace."""
