@@ -18,7 +18,7 @@ def kernel(function: F) -> F:
 
 def new_rng(seed: int) -> Rng:
     """Return a generator's state. Unlike numba's global one, it belongs to one search."""
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @kernel

@@ -1,11 +1,11 @@
 """When values are equal, and which plans are non-dominated."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from models.arrays import Floats
-from models.protocol import PlanT, Point
+from models.protocol import Findings, Objective, PlanT, Point
 
 EQUAL = 1e-7
 """Values within this of each other, relatively, are equal."""
@@ -19,6 +19,11 @@ def tolerance(values: Floats) -> Floats:
     return EQUAL * np.abs(values) + ZERO
 
 
+def in_order(vector: Iterable[float]) -> list[float]:
+    """A key that sorts by value, blind to rounding noise."""
+    return [float(f"{round(value, 9):.9g}") for value in vector]
+
+
 def non_dominated(points: Iterable[Point[PlanT]]) -> list[Point[PlanT]]:
     """Keep the first plan of each non-dominated vector, sorted by value."""
     kept: list[Point[PlanT]] = []
@@ -29,6 +34,22 @@ def non_dominated(points: Iterable[Point[PlanT]]) -> list[Point[PlanT]]:
         if (vectors <= vector + tolerance(vector)).all(axis=1).any():
             continue
         survives = ~(vector <= vectors + tolerance(vectors)).all(axis=1)
-        kept = [*(old for old, stays in zip(kept, survives, strict=True) if stays), point]
+        kept = [*(kept[row] for row in np.flatnonzero(survives)), point]
         vectors = np.vstack([vectors[survives], vector])
-    return sorted(kept, key=lambda point: [float(f"{value:.9g}") for value in point.vector])
+    return sorted(kept, key=lambda point: in_order(point.vector))
+
+
+def merged(objectives: Sequence[Objective], *parts: Findings[PlanT]) -> Findings[PlanT]:
+    """Pool what several methods found. A plan that meets every bound is the whole front."""
+    front = non_dominated(point for part in parts for point in part.front)
+    names = [objective.name for objective in objectives]
+    bounds = np.array([[part.bounds.get(name, -np.inf) for name in names] for part in parts]).max(axis=0)
+    proven = any(part.proven for part in parts)
+    if front:
+        best = np.min([point.vector for point in front], axis=0)
+        met = best <= bounds + tolerance(best)
+        proven = proven or (len(front) == 1 and bool(met.all()))
+        bounds = np.where(met | proven, best, bounds)
+    known = {name: bound for name, bound in zip(names, bounds.tolist(), strict=True) if np.isfinite(bound)}
+    reason = next((part.reason for part in reversed(parts) if part.reason), "")
+    return Findings(front, known, proven, "" if front else reason)

@@ -1,0 +1,57 @@
+"""HiGHS through Pyomo, with the options that every solve of a process shares."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo.contrib.solver.common.results import TerminationCondition
+from pyomo.contrib.solver.solvers.highs import Highs
+
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,  # HiGHS fixes this at a process's first solve
+    "mip_rel_gap": 0.0,  # the default gap loses points of a front
+    "mip_abs_gap": 1e-7,
+    "mip_feasibility_tolerance": 1e-8,
+}
+_MOST_NODES = 2**31 - 1
+_INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
+_STOPPED = (TerminationCondition.maxTimeLimit, TerminationCondition.iterationLimit)
+
+
+@dataclass(frozen=True)
+class Answer:
+    found: bool
+    """A solution is loaded into the model's variables."""
+    proven: bool
+    """It is optimal or, if none was found, there is none."""
+    bound: float
+    nodes: int
+
+
+class Solver:
+    """Solves one model again and again, passing HiGHS only what changed."""
+
+    def __init__(self, model: Any, options: Mapping[str, Any] | None = None) -> None:
+        self._model = model
+        self._options = _OPTIONS | dict(options or {})
+        self._highs = Highs()
+
+    def solve(self, seconds: float = math.inf, nodes: float = math.inf) -> Answer:
+        limits = {"time_limit": max(seconds, 0.0), "mip_max_nodes": int(max(1, min(nodes, _MOST_NODES)))}
+        results = self._highs.solve(
+            self._model,
+            solver_options=self._options | limits,
+            raise_exception_on_nonoptimal_result=False,
+            load_solutions=False,
+        )
+        ending = results.termination_condition
+        proven = ending == TerminationCondition.convergenceCriteriaSatisfied or ending in _INFEASIBLE
+        if not proven and ending not in _STOPPED:
+            raise RuntimeError(f"HiGHS ended with {ending.name}")
+        found = results.incumbent_objective is not None and ending not in _INFEASIBLE
+        if found:
+            results.solution_loader.load_vars()
+        bound = -math.inf if results.objective_bound is None else results.objective_bound
+        return Answer(found, proven, bound, max(0, getattr(results.extra_info, "mip_node_count", 0)))

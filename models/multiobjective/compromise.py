@@ -1,0 +1,54 @@
+"""The single MILPs of the max-min and weighted rules, for a front that is not complete."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from models.multiobjective.exact import EpsilonConstraint
+from models.multiobjective.front import tolerance
+from models.protocol import Objective
+from models.selection.preferences import Preferences
+
+SECOND_PHASE = 1e-4
+"""The weight of the sum of memberships beside the smallest one."""
+
+
+def add_compromise(
+    method: EpsilonConstraint[Any],
+    objectives: Sequence[Objective],
+    preferences: Preferences,
+    seconds: float,
+    work: float,
+) -> None:
+    """Add the plan that the rule likes best, on memberships scaled to the front so far.
+
+    A ratio's membership is not linear, so it is only held at the floor.
+    """
+    vectors = np.array([point.vector for point in method.findings().front])
+    if len(vectors) < 2:
+        return
+    ramps = []  # each membership: the objective's place, where it is 1, where it is 0, and its weight
+    for j, objective in enumerate(objectives):
+        best, worst = vectors[:, j].min(), vectors[:, j].max()
+        if worst - best > tolerance(worst):
+            ramps.append((j, float(best), float(worst), preferences.weights.get(objective.name, 1.0)))
+        if limit := preferences.limits.get(objective.name):
+            ramps.append((j, objective.sign * limit.met, objective.sign * limit.broken, limit.weight))
+
+    def goal(block: Any) -> tuple[Any, list[Any]]:
+        block.membership = pyo.Var(range(len(ramps)), bounds=(preferences.floor, 1))
+        block.smallest = pyo.Var(bounds=(0, 1))
+        memberships = list(block.membership.values())
+        constraints = [block.smallest <= membership for membership in memberships]
+        for (j, one, zero, _), membership in zip(ramps, memberships, strict=True):
+            if method.is_ratio(j):
+                constraints.append(method.excess(j, zero - preferences.floor * (zero - one)) <= 0)
+            else:
+                constraints.append(method.excess(j, zero) / (zero - one) + membership <= 0)
+        if preferences.rule == "maxmin":
+            return -block.smallest - SECOND_PHASE * sum(memberships), constraints
+        return -sum(ramp[3] * each for ramp, each in zip(ramps, memberships, strict=True)), constraints
+
+    method.optimise(goal, seconds, work)

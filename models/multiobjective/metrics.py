@@ -1,0 +1,38 @@
+"""Comparing fronts of the same problem."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import moocore
+import numpy as np
+
+from models.arrays import Floats
+
+REFERENCE = 1.1
+
+
+@dataclass(frozen=True)
+class Metrics:
+    hypervolume: float
+    plans: int
+    mid: float
+    """The mean distance to the ideal point."""
+    sns: float
+    """The sample standard deviation of those distances."""
+
+
+def compare(fronts: Sequence[Floats]) -> list[Metrics]:
+    """Measure each front of vectors, on objectives scaled to 0…1 over all of them."""
+    together = np.vstack(fronts)
+    best, span = together.min(axis=0), np.ptp(together, axis=0)
+    return [_measure((front - best) / np.where(span > 0, span, 1)) for front in fronts]
+
+
+def _measure(front: Floats) -> Metrics:
+    distances = np.linalg.norm(front, axis=1)
+    return Metrics(
+        hypervolume=float(moocore.hypervolume(front, ref=np.full(front.shape[1], REFERENCE))),
+        plans=len(front),
+        mid=float(distances.mean()),
+        sns=float(distances.std(ddof=1)) if len(front) > 1 else 0.0,
+    )

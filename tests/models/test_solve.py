@@ -1,0 +1,91 @@
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from models import solve as solving
+from models.judge import DisagreementError, judged
+from models.multiobjective.harmony import schedule
+from models.protocol import Point
+from models.selection.preferences import Preferences
+from models.solve import Request, solve
+from tests.fronts import assert_same_front, enumerated_front
+from tests.knapsack import Knapsack, KnapsackModel
+
+MODEL = KnapsackModel()
+SMALL = Knapsack.random(1, items=7)
+
+
+def vectors(outcome):
+    return [point.vector for point in outcome.findings.front]
+
+
+def ticking():
+    """A clock that gains a second each time that it is read."""
+    return itertools.count().__next__
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "nsga2", "mohs"])
+def test_each_method_finds_a_small_front(method):
+    outcome = solve(Request(MODEL, SMALL, method, replay={"search": 2000}))
+    found = [judged(MODEL, SMALL, point).vector for point in outcome.findings.front]
+    assert_same_front(found, enumerated_front(MODEL, SMALL, SMALL.plans()))
+    assert outcome.status == ("optimal" if method in ("auto", "exact") else "feasible")
+
+
+def test_auto_routes_by_size_and_says_why():
+    assert Request(MODEL, SMALL).route() == ("exact", "7 items: within the MILP's limit of 20.")
+    assert Request(MODEL, Knapsack.random(0, items=21)).route()[0] == "search"
+
+
+@pytest.mark.parametrize("method", ["search", "nsga2", "mohs"])
+def test_the_work_recorded_at_a_time_limit_repeats_the_answer(method):
+    request = Request(MODEL, Knapsack.random(2, items=30), method, seed=4, seconds=25)
+    first = solve(request, clock=ticking())
+    assert first.stop == "clock"
+    assert solve(replace(request, replay=first.work)).findings == first.findings
+    assert solve(replace(request, replay=first.work, seed=5)).findings != first.findings
+
+
+def test_a_milp_out_of_time_keeps_what_the_search_had():
+    saved = []
+    outcome = solve(
+        Request(MODEL, Knapsack.random(2, items=30), "exact", seconds=40), saved.append, ticking()
+    )
+    assert (outcome.status, outcome.stop, outcome.repeatable) == ("feasible", "clock", False)
+    assert vectors(saved[1])
+    for earlier in vectors(saved[1]):
+        assert (np.array(vectors(outcome)) <= earlier).all(axis=1).any()
+
+
+@pytest.mark.parametrize("rule", ["maxmin", "weighted"])
+def test_an_incomplete_front_gains_the_rules_own_plan(rule, monkeypatch):
+    monkeypatch.setitem(solving.MILP_EFFORT, "exact", 7000)  # enough for the three extremes only
+    problem = Knapsack.random(7, items=12, whole=False)
+    without = np.array(vectors(solve(Request(MODEL, problem, "exact"))))
+    outcome = solve(Request(MODEL, problem, "exact", preferences=Preferences(rule)))
+
+    def best_score(front):
+        memberships = (without.max(axis=0) - np.array(front)) / np.ptp(without, axis=0)
+        memberships = memberships[(memberships >= 0).all(axis=1)]
+        return (memberships.min(axis=1) if rule == "maxmin" else memberships.sum(axis=1)).max()
+
+    assert outcome.stop == "work"
+    assert best_score(vectors(outcome)) > best_score(without)
+    assert best_score(vectors(outcome)) == pytest.approx(
+        best_score(enumerated_front(MODEL, problem, problem.plans()))
+    )
+
+
+def test_the_judge_refuses_a_wrong_value_and_a_broken_rule():
+    with pytest.raises(DisagreementError, match="p1"):
+        judged(MODEL, SMALL, Point((0, -1, 0), {"taken": [0] * 7}))
+    with pytest.raises(DisagreementError, match="too heavy"):
+        judged(MODEL, SMALL, Point((0, 0, 0), {"taken": [1] * 7}))
+
+
+def test_harmony_schedule():
+    assert schedule(0) == pytest.approx((0.2, 0.9))
+    assert schedule(0.5) == pytest.approx((0.6, 0.9 / 2**0.5))
+    assert schedule(1) == pytest.approx((1.0, 0.45))
