@@ -13,7 +13,7 @@ Rng = NDArray[np.uint64]
 
 def kernel(function: F) -> F:
     """Compile on first use, and keep the machine code for later processes."""
-    return numba.njit(cache=True, error_model="numpy")(function)
+    return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
 
 
 def new_rng(seed: int) -> Rng:

@@ -36,6 +36,10 @@ class Request(Generic[PlanT]):
     replay: Mapping[str, int] = field(default_factory=dict)
     """An earlier outcome's work. The phases named here stop where they did then, whatever the clock says."""
 
+    @property
+    def evolves(self) -> bool:
+        return self.method in ("nsga2", "mohs")
+
     def route(self) -> tuple[Method, str]:
         """The method to use, and why."""
         if self.method != "auto":
@@ -75,14 +79,13 @@ def prepare(request: Request[Any]) -> None:
     from models.multiobjective.archive import compile_archive
 
     compile_archive()
-    method, _ = request.route()
-    if method in ("nsga2", "mohs"):
+    if request.evolves:
         importlib.import_module("models.multiobjective.evolution")
         decoder = request.model.decoder(request.problem)
         decoder.price(np.full((1, decoder.keys), 0.5))
     else:
         request.model.compile()
-    if method == "exact":
+    if request.route()[0] == "exact":
         importlib.import_module("models.multiobjective.compromise")
 
 
@@ -172,7 +175,7 @@ class _Run(Generic[PlanT]):
 
     def _new_search(self) -> Search[PlanT]:
         model, problem, seed = self._request.model, self._request.problem, self._request.seed
-        if self.method in ("nsga2", "mohs"):
+        if self._request.evolves:
             from models.multiobjective.evolution import Evolution
 
             return Evolution(self.method, model.decoder(problem), len(problem.objectives), seed)

@@ -28,7 +28,7 @@ def cache_folder() -> Path:
 @cache
 def kernel_cache() -> Path:
     """A folder for this version of the kernels: numba misses changes to a function in another file."""
-    digest = hashlib.sha256(sys.version.encode())
+    digest = hashlib.sha256((sys.version + os.environ.get("NUMBA_BOUNDSCHECK", "")).encode())
     for path in sorted((ROOT / "models").rglob("*.py")):
         source = path.read_bytes()
         if b"@kernel" in source:

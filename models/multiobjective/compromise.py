@@ -29,11 +29,12 @@ def add_compromise(
     vectors = np.array([point.vector for point in method.findings().front])
     if len(vectors) < 2:
         return
+    names = [objective.name for objective in objectives]
     ramps = []  # each membership: the objective's place, where it is 1, where it is 0, and its weight
     for j, objective in enumerate(objectives):
         best, worst = vectors[:, j].min(), vectors[:, j].max()
         if worst - best > tolerance(worst):
-            ramps.append((j, float(best), float(worst), preferences.weights.get(objective.name, 1.0)))
+            ramps.append((j, float(best), float(worst), preferences.weight(objective.name, names)))
         if limit := preferences.limits.get(objective.name):
             ramps.append((j, objective.sign * limit.met, objective.sign * limit.broken, limit.weight))
 

@@ -1,6 +1,6 @@
 """What the planner wants from a front."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -23,8 +23,13 @@ class SoftLimit:
 class Preferences:
     rule: Rule = "dea"
     weights: Mapping[str, float] = field(default_factory=dict)
-    """By objective name, for the weighted rule; an objective that is not named has 1."""
+    """By objective name, for the weighted rule."""
     guard: float = 0.25
     floor: float = 0.0
     limits: Mapping[str, SoftLimit] = field(default_factory=dict)
     """By objective name, in the objective's own values."""
+
+    def weight(self, objective: str, among: Sequence[str]) -> float:
+        """An objective that is not named has no weight, unless none of its problem's objectives has."""
+        named = any(self.weights.get(name) for name in among)
+        return self.weights.get(objective, 0.0) if named else 1.0

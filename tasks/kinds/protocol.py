@@ -1,9 +1,10 @@
 """What a kind of problem offers to the stages: from a site's rows to a problem, and from a plan to a page."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic
+from pathlib import Path
+from typing import Any, ClassVar, Generic
 
 from models.protocol import Model, Objective, PlanT, ProblemT
 from tasks.plant.faults import Fault
@@ -39,6 +40,8 @@ class Kind(ABC, Generic[ProblemT, PlanT]):
     objectives: tuple[Objective, ...]
     """All that it can have, in order."""
     model: Model[ProblemT, PlanT]
+    formats: ClassVar[Mapping[str, Callable[[Path], Mapping[str, Any]]]] = {}
+    """By file ending, readers of the field's own formats; each gives a plant's tables."""
 
     @abstractmethod
     def applies(self, site: Site) -> bool:
