@@ -31,6 +31,7 @@ LINES = Table(
             "Working time in which the whole demand is built.",
             range=POSITIVE,
             unit=Unit.TIME,
+            is_long=True,
         ),
         Column(
             "cyclic",
@@ -53,6 +54,7 @@ LINES = Table(
             default=1.0,
             range=POSITIVE,
             unit=Unit.SPEED,
+            is_rate=True,
         ),
         Column(
             "station_length",
@@ -132,4 +134,5 @@ DEMAND = Table(
     key=("model",),
     is_demand=True,
     adds_up="quantity",
+    needs_rows=True,
 )

@@ -1,7 +1,13 @@
 """What is wrong with the input, said so that a planner can mend it."""
 
+import difflib
+import re
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+
+_LONGEST_VALUE = 80
+_PARTICULARS = re.compile(r'"[^"]*"|\d[\d,.]*')
 
 
 @dataclass(frozen=True)
@@ -16,6 +22,8 @@ class Fault:
     """As the user sees it in Excel or an editor."""
     column: str = ""
     value: str | None = None
+    more: int = 0
+    """How many like it were found after it and not listed."""
 
     @property
     def place(self) -> str:
@@ -24,7 +32,7 @@ class Fault:
             self.sheet and f"sheet {self.sheet}",
             f"row {self.row}" if self.row is not None else "",
             self.column and f"column {self.column}",
-            f'value "{self.value}"' if self.value is not None else "",
+            f'value "{_shortened(self.value)}"' if self.value is not None else "",
         )
         return ", ".join(part for part in parts if part)
 
@@ -40,4 +48,56 @@ class InputError(Exception):
         super().__init__(self.faults)
 
     def __str__(self) -> str:
-        return "\n".join(str(fault) for fault in self.faults)
+        return listed(self.faults)
+
+
+@dataclass(frozen=True)
+class FaultGroup:
+    """The first few faults of one sort in one column."""
+
+    shown: tuple[Fault, ...]
+    hidden: int
+    """How many more there are."""
+
+
+def grouped(faults: Iterable[Fault], most: int = 5) -> list[FaultGroup]:
+    """Gather faults that differ only in their names and figures, file by file, showing `most` of each."""
+    alike: dict[tuple[str, ...], list[Fault]] = defaultdict(list)
+    for fault in dict.fromkeys(faults):
+        alike[fault.file, fault.sheet, fault.column, _PARTICULARS.sub("", fault.problem)].append(fault)
+    groups = [FaultGroup(tuple(same[:most]), count(same) - len(same[:most])) for same in alike.values()]
+    return sorted(groups, key=lambda g: (g.shown[0].file, g.shown[0].sheet, g.shown[0].row or 0))
+
+
+def count(faults: Iterable[Fault]) -> int:
+    return sum(1 + fault.more for fault in dict.fromkeys(faults))
+
+
+def listed(faults: Iterable[Fault], most: int = 5, most_groups: int = 40) -> str:
+    """One line a fault, grouped and capped."""
+    groups = grouped(faults, most)
+    lines = []
+    for group in groups[:most_groups]:
+        lines += [str(fault) for fault in group.shown]
+        if group.hidden:
+            lines.append(f"  ... and {group.hidden:,} more like this.")
+    if rest := sum(len(group.shown) + group.hidden for group in groups[most_groups:]):
+        lines.append(f"... and {rest:,} more of other sorts.")
+    return "\n".join(lines)
+
+
+def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
+    """The known name that this one most resembles, if any does."""
+    folded = {other.casefold(): other for other in sorted(known)}
+    matches = difflib.get_close_matches(name.casefold(), folded, 1, likeness)
+    return folded[matches[0]] if matches else None
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A question to put before a fix; empty if no known name is near."""
+    match = nearest(name, known, 0.5 if len(name) < 3 else 0.6)
+    return "" if match is None else f'Did you mean "{match}"? '
+
+
+def _shortened(value: str) -> str:
+    return value if len(value) <= _LONGEST_VALUE else f"{value[:_LONGEST_VALUE]}..."

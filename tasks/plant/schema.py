@@ -78,6 +78,10 @@ class Column:
     unit: Unit | None = None
     if_blank: str = ""
     """In words, a default that depends on other values."""
+    is_long: bool = False
+    """A time that runs to hours, so that `8:00` need not mean eight minutes."""
+    is_rate: bool = False
+    """It counts per unit of time."""
 
     @property
     def spread(self) -> tuple["Column", ...]:
@@ -128,6 +132,8 @@ class Table:
     """The columns that, with the owner, tell its rows apart. The owners' table has none."""
     is_demand: bool = False
     """A change to it starts a re-plan."""
+    needs_rows: bool = False
+    """Left empty, it is more likely a failed export than a wish."""
     adds_up: str = ""
     """Rows with one key are order lines, and this column is their sum."""
     matrix: Matrix | None = None
@@ -159,7 +165,9 @@ class Table:
 
     def history(self) -> "Table":
         keys = [replace(self.fields[name], refers=None) for name in self.history_key]
-        values = [Column(c.name, c.type, "One measurement.", unit=c.unit) for c in self.measured]
+        values = [
+            Column(c.name, c.type, "One measurement.", unit=c.unit, is_long=c.is_long) for c in self.measured
+        ]
         stamp = Column("timestamp", Type.DATETIME, "When it was measured.")
         about = f"Measurements for {self.name}, one a row."
         columns = (*keys, *values, stamp)

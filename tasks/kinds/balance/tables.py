@@ -40,6 +40,7 @@ TASK_TIMES = Table(
     key=("task", "model"),
     matrix=Matrix("task", "model", "time"),
     history_key=("task", "model"),
+    needs_rows=True,
 )
 
 TASKS = Table(

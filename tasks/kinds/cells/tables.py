@@ -91,6 +91,7 @@ ROUTINGS = Table(
     key=("part", "machine"),
     matrix=Matrix("part", "machine", "time", marks=True),
     history_key=("part", "machine"),
+    needs_rows=True,
 )
 
 MACHINES = Table(
@@ -114,6 +115,7 @@ MACHINES = Table(
             uncertain=True,
             range=POSITIVE,
             unit=Unit.TIME,
+            is_long=True,
         ),
         Column(
             "budget",

@@ -27,6 +27,7 @@ FURNACES = Table(
         Column("now", Type.MOMENT, "No new batch starts before this.", default=0.0, unit=Unit.MINUTES),
     ),
     origin="start",
+    needs_rows=True,
 )
 
 GASES = Table(
@@ -63,6 +64,7 @@ GASES = Table(
     ),
     key=("gas",),
     history_key=("gas",),
+    needs_rows=True,
 )
 
 WORKPIECES = Table(
@@ -79,6 +81,7 @@ WORKPIECES = Table(
             uncertain=True,
             range=NOT_NEGATIVE,
             unit=Unit.MINUTES,
+            is_long=True,
         ),
         Column(
             "due", Type.MOMENT, "When it should be done.", required=True, uncertain=True, unit=Unit.MINUTES
@@ -104,6 +107,7 @@ WORKPIECES = Table(
     key=("workpiece",),
     is_demand=True,
     history_key=("family",),
+    needs_rows=True,
 )
 
 STARTED = Table(

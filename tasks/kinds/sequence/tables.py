@@ -42,6 +42,7 @@ STATION_TIMES = Table(
     key=("station", "model"),
     matrix=Matrix("station", "model", "time"),
     history_key=("station", "model"),
+    needs_rows=True,
 )
 
 STATIONS = Table(
@@ -65,6 +66,7 @@ STATIONS = Table(
             default=1.0,
             range=NOT_NEGATIVE,
             unit=Unit.MONEY,
+            is_rate=True,
         ),
         Column(
             "idle_cost",
@@ -73,6 +75,7 @@ STATIONS = Table(
             default=1.0,
             range=NOT_NEGATIVE,
             unit=Unit.MONEY,
+            is_rate=True,
         ),
     ),
     key=("station",),

@@ -1,0 +1,185 @@
+"""Honour the units that headers name: each is converted or refused, never ignored."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tasks.ingest.draft import Draft
+from tasks.ingest.units import CUBIC_METRES, KILOGRAMS, MEGAJOULES, METRES, PERCENT, SECONDS, Label
+from tasks.plant.findings import Findings
+from tasks.plant.schema import Column, Type, Unit
+
+_FAR_APART = 12
+"""Times that should be alike and differ by this factor are more likely in different units."""
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    """A column of numbers that has any."""
+
+    draft: Draft
+    column: Column
+    written: str
+    findings: Findings
+
+    @property
+    def label(self) -> Label:
+        return Label.of(self.written)
+
+    @property
+    def where(self) -> str:
+        return f"{self.column.name} in {self.draft.table.name}"
+
+    def scale(self, factor: float) -> None:
+        if factor != 1:
+            # Twelve digits, so that 0.7 minutes are 42 seconds and not a hair less.
+            values = self.draft.frame[self.column.name] * factor
+            self.draft.frame[self.column.name] = (
+                values if self.draft.table.history_of else values.map(lambda v: float(f"{v:.12g}"))
+            )
+
+    def refuse(self, problem: str, fix: str) -> None:
+        self.findings.refuse_column(self.draft.table, self.draft.frame, self.column.name, problem, fix)
+
+    def refuse_unit(self, examples: str) -> None:
+        self.refuse(f'The unit "{self.written}" is not known for this column.', f"Use {examples}, or none.")
+
+
+def convert_units(drafts: list[Draft], findings: Findings) -> None:
+    """`drafts` are all those of one sort of owner. They share their headers, so all are converted alike."""
+    by_unit: dict[Unit | None, list[_Quantity]] = {unit: [] for unit in (None, *Unit)}
+    for draft in drafts:
+        for name, written in draft.units.items():
+            column = draft.table.fields[name]
+            if column.type in (Type.NUMBER, Type.INTEGER, Type.MOMENT) and draft.frame[name].notna().any():
+                # A spread without a unit has its column's.
+                stem = next((c.name for c in draft.table.columns if column in c.spread), name)
+                by_unit[column.unit].append(
+                    _Quantity(draft, column, written or draft.units.get(stem, ""), findings)
+                )
+    if not any(quantity.written for quantities in by_unit.values() for quantity in quantities):
+        return
+    for unit in (None, Unit.SHARE, Unit.MINUTES, Unit.HEAT, Unit.FLOW):
+        for quantity in by_unit[unit]:
+            if quantity.written:
+                _convert_fixed(quantity)
+    # With no speed, a length is the time that it takes to pass.
+    speeds, lengths = by_unit[Unit.SPEED], by_unit[Unit.LENGTH]
+    timed = [q for q in lengths if not speeds and q.label.top in SECONDS]
+    lengths = [q for q in lengths if all(q is not other for other in timed)]
+    times = by_unit[Unit.TIME] + timed
+    unsaid = [q for q in speeds or lengths if not q.written]
+    seconds = _convert_times(times, unsaid)
+    _convert_shared([*lengths, *(q for q in speeds if q.written)], METRES)
+    _convert_shared(by_unit[Unit.LOAD], KILOGRAMS)
+    _convert_shared(by_unit[Unit.MONEY], {})
+    for rate in (*speeds, *by_unit[Unit.MONEY]):
+        _convert_rate(rate, seconds)
+
+
+def _convert_fixed(quantity: _Quantity) -> None:
+    label, unit = quantity.label, quantity.column.unit
+    if unit is Unit.MINUTES:
+        if label.top in SECONDS:
+            quantity.scale(SECONDS[label.top] / 60)
+        else:
+            quantity.refuse_unit("s, min or h")
+    elif unit is Unit.HEAT:
+        if label.top in MEGAJOULES and label.per in CUBIC_METRES:
+            quantity.scale(MEGAJOULES[label.top] / CUBIC_METRES[label.per])
+        else:
+            quantity.refuse_unit("MJ/m³, kWh/m³ or kcal/m³")
+    elif unit is Unit.FLOW:
+        if label.top in CUBIC_METRES and label.per in SECONDS:
+            quantity.scale(CUBIC_METRES[label.top] * 60 / SECONDS[label.per])
+        else:
+            quantity.refuse_unit("m³/min or m³/h")
+    elif label.is_scaled or (unit is None and label.top in PERCENT):
+        quantity.refuse(
+            f'The unit "{quantity.written}" is not converted.', "Write the numbers in full, without it."
+        )
+
+
+def _convert_times(times: list[_Quantity], dependent: list[_Quantity]) -> float | None:
+    """Bring times to the smallest unit named, and return its seconds. `dependent` columns assume one."""
+    for time in times:
+        if time.written and time.label.top not in SECONDS:
+            time.refuse_unit("s, min or h")
+    named = [time for time in times if time.label.top in SECONDS]
+    if not named:
+        return None
+    smallest = min(named, key=lambda time: SECONDS[time.label.top])
+    largest = max(named, key=lambda time: SECONDS[time.label.top])
+    seconds = SECONDS[smallest.label.top]
+    bare = [time for time in times if not time.written]
+    if SECONDS[largest.label.top] != seconds:
+        for quantity in (*bare, *dependent):
+            _refuse_bare(quantity, smallest, largest)
+    elif seconds != 1 and not any(map(_is_work, named)):
+        for time in bare:
+            _refuse_bare(time, smallest)
+    else:
+        for time in bare:
+            if other := next((other for other in named if _are_far_apart(time, other)), None):
+                _refuse_bare(time, other)
+    for time in named:
+        time.scale(SECONDS[time.label.top] / seconds)
+    return seconds
+
+
+def _refuse_bare(quantity: _Quantity, *named: _Quantity) -> None:
+    others = " and ".join(f"{other.where} is in {other.written}" for other in named)
+    quantity.refuse(
+        f"This column names no unit, and its own is in doubt: {others}.",
+        "Add its unit to the header, in brackets.",
+    )
+
+
+def _is_work(time: _Quantity) -> bool:
+    """Whether it is about as long as a cycle, unlike a shift, an allowance or a deviation."""
+    return not time.column.is_long and time.column.default is None and not time.column.name.endswith("_sd")
+
+
+def _are_far_apart(one: _Quantity, other: _Quantity) -> bool:
+    first, second = one.draft.table, other.draft.table
+    is_history = bool(first.history_of or second.history_of)
+    if is_history and (first.history_of or first.name) != (second.history_of or second.name):
+        return False
+    if not (_is_work(one) and _is_work(other)):
+        return False
+
+    def size(time: _Quantity) -> pd.Series:
+        values = time.draft.frame[time.column.name]
+        by_owner = values.where(values > 0).groupby(time.draft.frame[first.owner].astype("str"))
+        return by_owner.median() if is_history else by_owner.max()
+
+    ratio = size(one) / size(other)
+    return bool(((ratio > _FAR_APART) | (ratio < 1 / _FAR_APART)).any())
+
+
+def _convert_shared(quantities: list[_Quantity], factors: Mapping[str, float]) -> None:
+    """Columns that must share a unit, whichever it is."""
+    named = [quantity for quantity in quantities if quantity.written]
+    tops = {quantity.label.top: quantity for quantity in named}
+    if len(tops) > 1 and not tops.keys() <= factors.keys():
+        for quantity in list(tops.values())[1:]:
+            problem = f"This column is in {quantity.written}, but {named[0].where} is in {named[0].written}."
+            quantity.refuse(problem, "Give both in one unit.")
+    elif len(tops) > 1 or any(quantity.label.is_scaled for quantity in named):
+        for quantity in quantities:
+            if not quantity.written:
+                _refuse_bare(quantity, *tops.values())
+            elif len(tops) > 1:
+                quantity.scale(factors[quantity.label.top] / min(factors[top] for top in tops))
+
+
+def _convert_rate(rate: _Quantity, seconds: float | None) -> None:
+    """A speed, or a cost of time."""
+    if rate.label.per in SECONDS and rate.column.is_rate:
+        if seconds is None and SECONDS[rate.label.per] != 1:
+            problem = f"This column is in {rate.written}, but no time names its unit."
+            rate.refuse(problem, "Add the unit to the header of a time, such as time (s).")
+        rate.scale((seconds or 1) / SECONDS[rate.label.per])
+    elif rate.written and rate.column.unit is Unit.SPEED:
+        rate.refuse_unit("a length over a time, such as m/s or m/min")

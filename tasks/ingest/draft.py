@@ -1,0 +1,89 @@
+"""A typed table that still waits for the rest of the plant: its owners, its units and its minute 0."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import Floats
+from tasks.ingest.dates import Dates
+from tasks.ingest.layout import Body
+from tasks.ingest.options import ReadOptions
+from tasks.ingest.sheet import visible
+from tasks.ingest.values import Cells, read_cells
+from tasks.plant.findings import MOST_LISTED, Findings
+from tasks.plant.rows import COLUMN, FILE, ROW, SHEET
+from tasks.plant.schema import Table, Type, Unit
+
+
+@dataclass
+class Draft:
+    table: Table
+    frame: pd.DataFrame
+    """Its index labels are the rows' places in `dates` and `zones`."""
+    units: dict[str, str] = field(default_factory=dict)
+    dates: dict[str, Dates] = field(default_factory=dict)
+    zones: dict[str, Floats] = field(default_factory=dict)
+    unread: dict[str, pd.Index] = field(default_factory=dict)
+    gaps: pd.Index | None = None
+    """The rows that were blank cells of a matrix."""
+
+    def give_up(self, column: str, rows: pd.Index) -> None:
+        self.unread[column] = rows.union(self.unread[column]) if column in self.unread else rows
+
+
+def draft_of(body: Body, table: Table, missing: list[str], options: ReadOptions, findings: Findings) -> Draft:
+    named = body.named()
+    coded = {name: named[name][1].dictionary_encode() for name in table.fields if name in named}
+    codes = {name: column.indices.to_numpy() for name, column in coded.items()}
+    cells = {}
+    for name, column in coded.items():
+        declared = table.fields[name]
+        unit = named[name][0].unit or (body.unit if _takes_sheet_unit(table, name) else "")
+        cells[name] = Cells(declared, column.dictionary, unit, bool(table.history_of))
+    typed = read_cells(cells, body.sheet.favours_point, options)
+
+    height = len(body.rows)
+    columns: dict[str, Any] = {table.owner: pd.array([None], "str").take(np.zeros(height, np.int8))}
+    for name, read in typed.items():
+        # Measurements repeat a few names a great many times.
+        is_repetitive = table.history_of and table.fields[name].type is Type.TEXT
+        columns[name] = (pd.Categorical(read.values) if is_repetitive else read.values).take(codes[name])
+    columns |= {
+        FILE: constant(body.sheet.file, height),
+        SHEET: constant(body.sheet.name, height),
+        ROW: body.rows,
+    }
+    if body.places is not None:
+        columns[COLUMN] = pd.array(body.places.to_pylist(), "str")
+    draft = Draft(table, pd.DataFrame(columns, copy=False))
+    draft.gaps = None if body.gaps is None else draft.frame.index[body.gaps]
+    findings.headers[table.name] = {
+        **{n: h.text for n, (h, _) in named.items()},
+        **findings.headers.get(table.name, {}),
+    }
+    for name in missing:
+        draft.give_up(name, draft.frame.index)
+    for name, read in typed.items():
+        draft.units[name] = cells[name].unit
+        if read.when is not None:
+            draft.dates[name] = read.when[codes[name]]
+        if read.zones is not None and not table.history_of:
+            draft.zones[name] = read.zones[codes[name]]
+        for refused, problem, fix in cells[name].refusals:
+            rows = np.flatnonzero(refused[codes[name]])
+            texts = [visible(cell) for cell in named[name][1].take(rows[:MOST_LISTED]).to_pylist()]
+            findings.refuse_rows(table, draft.frame.iloc[rows], name, problem, fix, texts)
+            draft.give_up(name, draft.frame.index[rows])
+    return draft
+
+
+def constant(text: str, height: int) -> pd.Categorical:
+    return pd.Categorical.from_codes(np.zeros(height, np.int8), [text])
+
+
+def _takes_sheet_unit(table: Table, name: str) -> bool:
+    """A unit in a sheet's name is that of the table's first quantity: `Task times (s)`, `Gases (kWh/m³)`."""
+    first = next((column.unit for column in table.columns if column.unit), None)
+    return first is not Unit.SHARE and first is not None and table.fields[name].unit is first

@@ -1,0 +1,12 @@
+"""The most that the reader takes on. Beyond these it refuses before doing the work."""
+
+FILE_BYTES = 1_000_000_000
+WORKBOOK_BYTES = 100_000_000
+UNPACKED_WORKBOOK_BYTES = 1_000_000_000
+SHEET_CELLS = 30_000_000
+"""Of a workbook's sheet, from A1 to its last filled cell."""
+ROWS = 500_000
+MEASUREMENTS = 20_000_000
+COLUMNS = 5_000
+MAGNITUDE = 1e15
+"""Excel keeps 15 digits."""

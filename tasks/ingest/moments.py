@@ -1,0 +1,80 @@
+"""Turn dates into minutes from their owner's start."""
+
+import numpy as np
+import pandas as pd
+
+from tasks.ingest.dates import NEVER, from_serial
+from tasks.ingest.draft import Draft
+from tasks.plant.findings import MOST_LISTED, Findings
+
+_MINUTE = np.timedelta64(60, "s")
+_YEAR = np.timedelta64(366, "D")
+
+
+def count_minutes(draft: Draft, owners: Draft | None, findings: Findings) -> None:
+    """`owners` is the draft of the owners' table, if that could be read."""
+    frame, owner = draft.frame, draft.table.owner
+    start, start_zone = np.full(len(frame), NEVER), np.full(len(frame), np.nan)
+    is_known = np.zeros(len(frame), bool)
+    origin = owners.table.origin if owners else ""
+    if owners:
+        rows = {
+            name: row
+            for row, name in owners.frame[owner].dropna().items()
+            if row not in owners.unread.get(origin, ())
+        }
+        row = frame[owner].map(rows).fillna(-1).to_numpy(int)
+        is_known = row >= 0
+        if origin in owners.frame:
+            start = np.where(is_known, owners.frame[origin].to_numpy()[row], NEVER)
+            start_zone = owners.zones[origin][row]
+    for column, dates in draft.dates.items():
+        if not draft.units[column]:
+            dates = np.where(np.isnat(dates), _serials(draft, column, start, findings), dates)
+        is_date, zone = ~np.isnat(dates), draft.zones[column]
+        no_start = is_date & np.isnat(start)
+        one_zone = is_date & ~no_start & (np.isnan(zone) != np.isnan(start_zone))
+        for refused, problem, fix in (
+            (
+                no_start & is_known,
+                f"This is a date, but the {owner} has no {origin}.",
+                f"Give the {owner} a {origin}, or write minutes.",
+            ),
+            (
+                one_zone,
+                f"Only one of this and the {owner}'s {origin} has a time zone.",
+                "Give both a zone, or neither.",
+            ),
+        ):
+            typed = [str(date).replace("T", " ") for date in dates[refused][:MOST_LISTED]]
+            findings.refuse_rows(draft.table, frame[refused], column, problem, fix, typed)
+        minutes = (dates - start) / _MINUTE - np.nan_to_num(zone - start_zone)
+        frame[column] = np.where(is_date, minutes, frame[column])
+        if no_start.any():
+            draft.give_up(column, frame.index[no_start])
+
+
+def _serials(draft: Draft, column: str, start: np.ndarray, findings: Findings) -> np.ndarray:
+    """Numbers are Excel's dates, not minutes, if all of an owner's then fall within a year of its start."""
+    frame, owner = draft.frame, draft.table.owner
+    numbers = frame[column].to_numpy()
+    dates = from_serial(numbers)
+    if np.isnat(dates).all():
+        return dates
+    fits = (abs(dates - start) <= _YEAR) | (np.isnat(start) & ~np.isnat(dates))
+    agreed = (
+        pd.Series(fits | (np.nan_to_num(numbers) == 0), frame.index)
+        .groupby(frame[owner].fillna(""))
+        .transform("all")
+    )
+    alike = fits & agreed.to_numpy(bool)
+    is_serial = alike & ~np.isnat(start)
+    problem = "These numbers were read as Excel's dates, since as dates they all fall near the start."
+    findings.remark(
+        draft.table, frame[is_serial][:1], column, problem, "If they are minutes, add (min) to the header."
+    )
+    problem = "These numbers were read as minutes, but look like Excel's dates."
+    findings.remark(
+        draft.table, frame[alike & ~is_serial][:1], column, problem, f"If they are, give the {owner} a start."
+    )
+    return np.where(is_serial, dates, NEVER)

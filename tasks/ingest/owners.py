@@ -1,0 +1,75 @@
+"""Give every row its line, furnace or shop, and make one name of `1` and `1.0`."""
+
+import re
+
+import pandas as pd
+
+from tasks.ingest.draft import Draft, constant
+from tasks.plant.faults import Fault
+from tasks.plant.findings import Findings
+from tasks.plant.rows import FILE, ROW, SHEET
+from tasks.plant.schema import Table, Type
+
+_WITH_POINT = re.compile(r"(0|-?[1-9]\d*)\.0+")
+
+
+def unify_names(drafts: list[Draft]) -> None:
+    """`2.0` stays as it is unless the plant also has a `2` of the same sort."""
+    sorts: dict[str, list[tuple[Draft, str]]] = {}
+    for draft in drafts:
+        for name, column in draft.table.fields.items():
+            if column.type is Type.TEXT and name in draft.frame:
+                sorts.setdefault(column.refers.column if column.refers else name, []).append((draft, name))
+    for columns in sorts.values():
+        names = {name for draft, field in columns for name in draft.frame[field].dropna().unique()}
+        same = {
+            name: whole[1] for name in names if (whole := _WITH_POINT.fullmatch(name)) and whole[1] in names
+        }
+        for draft, field in columns if same else ():
+            draft.frame[field] = draft.frame[field].astype("str").replace(same)
+
+
+def fill_owners(listing: Table, drafts: dict[str, Draft], lost: set[str], findings: Findings) -> None:
+    """Name the only owner in every row, and make up the owners' table if it may be absent."""
+    owner = listing.owner
+    own = [draft for draft in drafts.values() if draft.table.owner == owner]
+    stated = [draft for draft in own if not draft.table.history_of]
+    if not stated:
+        return
+    listed = drafts.get(listing.name)
+    names = _names([listed] if listed else [], owner) or _names(stated, owner) or _names(own, owner)
+    names = names or [f"{owner.capitalize()} 1"]
+    several = len(names) > 1 or (listed is not None and len(listed.frame) > 1)
+    for draft in own:
+        blank = draft.frame[owner].isna() & ~draft.frame.index.isin(draft.unread.get(owner, ()))
+        if not blank.any():
+            continue
+        if not several:
+            is_whole = blank.all() and draft.table.history_of
+            filled = draft.frame[owner].astype("str")
+            draft.frame[owner] = constant(names[0], len(blank)) if is_whole else filled.mask(blank, names[0])
+            continue
+        problem = f"The plant has more than one {owner}, and this does not say which is meant."
+        if blank.all():
+            findings.refuse_column(
+                draft.table, draft.frame, owner, problem, f"Add a {owner} column, and fill it in every row."
+            )
+        else:
+            findings.refuse_rows(
+                draft.table, draft.frame[blank], owner, problem, f"Name the {owner} in every row."
+            )
+        draft.give_up(owner, draft.frame.index[blank])
+    if listed is None:
+        needed = ", ".join(column.name for column in listing.columns if column.required)
+        if needed and listing.name not in lost:
+            problem = f"The {listing.name} table is missing, and {stated[0].table.name} needs it."
+            file = stated[0].frame[FILE].iloc[0]
+            findings.refuse(listing, Fault(problem, f"Add it, with the columns {owner}, {needed}.", file))
+            lost.add(listing.name)
+        if listing.name not in lost:
+            nowhere = {FILE: "", SHEET: "", ROW: pd.array([None] * len(names), "Int64")}
+            drafts[listing.name] = Draft(listing, pd.DataFrame({owner: names, **nowhere}))
+
+
+def _names(drafts: list[Draft], owner: str) -> list[str]:
+    return list(dict.fromkeys(name for draft in drafts for name in draft.frame[owner].dropna().unique()))

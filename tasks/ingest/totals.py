@@ -1,0 +1,55 @@
+"""Tell a row of totals from a row of data."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tasks.ingest.numbers import both_readings, duration, in_ascii
+from tasks.ingest.sheet import Mask, filled, matches
+
+_WORDS = "totals?|totale|totaal|sub-?total|sum|summe|suma|gesamt|gesamtergebnis|toplam"
+_WORDS += "|итого|всего|جمع|مجموع|المجموع|合计|合計"
+TOTAL = rf"(?i)(.* )?({_WORDS})( .*|:)?|Σ"
+
+
+def total_rows(columns: Sequence[pa.Array], keys: Sequence[pa.Array]) -> tuple[Mask, Mask]:
+    """The rows that are totals, and those that are only called so.
+
+    A total is called so, and either lacks one of its `keys` or holds the sum of rows above it.
+    """
+    first = columns[-1]
+    for column in reversed(columns[:-1]):
+        first = pc.if_else(filled(column), column, first)
+    called = matches(first, TOTAL)
+    for key in keys:
+        called |= matches(key, TOTAL)
+    totals = np.zeros_like(called)
+    if not called.any():
+        return totals, called
+    for key in keys:
+        totals |= called & ~filled(key)
+    if (called & ~totals).any():
+        for column in columns:
+            if not any(column is key for key in keys):
+                totals |= _sums(column, called)
+    return totals, called & ~totals
+
+
+def _sums(column: pa.Array, called: Mask) -> Mask:
+    """Which of these rows hold the sum of all the data above, or of that since the last such row."""
+    found = np.zeros_like(called)
+    places = np.flatnonzero(called)
+    column = in_ascii(column)
+    readings = [*both_readings(column)]
+    if matches(column.filter(called), r".*\d:\d\d.*").any():
+        readings.append(np.array([duration(cell)[0] for cell in column.to_pylist()]))
+    for values in readings:
+        data = np.where(called, 0, np.nan_to_num(values))
+        above, terms = np.cumsum(data)[places], np.cumsum(data != 0)[places]
+        # Within a table, one equal figure is too easily chance: a task may be called "Total check".
+        is_last = (places == len(called) - 1) & (terms > 0)
+        for sums, counts in ((above, terms), (np.diff(above, prepend=0), np.diff(terms, prepend=0))):
+            found[places] |= np.isclose(values[places], sums, rtol=1e-3) & ((counts > 1) | is_last)
+    return found

@@ -1,0 +1,235 @@
+"""Type a column's cells. Where a cell has two readings, its column, its sheet or a setting must choose."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from models.arrays import Floats
+from tasks.ingest import dates, limits, numbers
+from tasks.ingest.markup import UNCALCULATED
+from tasks.ingest.options import ReadOptions
+from tasks.ingest.sheet import STORED, Mask, ascii_digits, filled, matches, visible
+from tasks.ingest.units import PERCENT, SECONDS, Label
+from tasks.plant.schema import Column, Type, Unit
+
+_YES = "yes y true t 1 1.0 x on ja j wahr oui vrai si sí sì sim tak evet да بله بلی آری نعم 是 ✓ ✔"
+_NO = "no n false f 0 0.0 off nein nee falsch non faux não nie hayır нет خیر نه لا 否"
+_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_ERROR = r"#(N/A|NV|[A-ZÄÖÜ/0_]+[!?])|Err:\d+|####+"
+_NOT_MEASURED = r"(?i)nan|#?n/?a|null|none|[-–—]+"
+_SETTING = "under [input] in plant.toml"
+
+
+def identifier(cell: str) -> str:
+    """A name. Its digits become ASCII, unless they belong with letters of another script."""
+    name = visible(cell)
+    plain = ascii_digits(name)
+    return plain if plain.isascii() else name
+
+
+@dataclass
+class Cells:
+    """A column's distinct cells on their way to values."""
+
+    column: Column
+    text: pa.Array
+    unit: str
+    is_measurement: bool
+    pending: Mask = field(init=False)
+    """Filled, and neither read nor refused yet."""
+    refusals: list[tuple[Mask, str, str]] = field(default_factory=list)
+    number_readings: tuple[Floats, Floats] | None = None
+    date_readings: dates.Readings | None = None
+
+    def __post_init__(self) -> None:
+        kind = self.column.type
+        if kind is not Type.TEXT:
+            self.text = numbers.in_ascii(self.text)
+        self.pending = filled(self.text)
+        if self.is_measurement and kind is not Type.TEXT:
+            self.pending &= ~matches(self.text, _NOT_MEASURED)
+        if pc.any(pc.or_(pc.starts_with(self.text, "#"), pc.starts_with(self.text, "Err:"))).as_py():
+            fix = "Open the workbook in Excel and save it again."
+            self.refuse(matches(self.text, UNCALCULATED), "This formula was saved without its result.", fix)
+            self.refuse(
+                matches(self.text, _ERROR),
+                "This is a spreadsheet error.",
+                "Mend the formula, or type the value.",
+            )
+        if kind in (Type.DATETIME, Type.MOMENT):
+            self.date_readings = dates.both_readings(self.text)
+        if kind not in (Type.TEXT, Type.YES_NO):
+            self.number_readings = self._number_readings()
+
+    def refuse(self, cells: Mask, problem: str, fix: str) -> None:
+        if (cells := cells & self.pending).any():
+            self.refusals.append((cells, problem, fix))
+            self.pending = self.pending & ~cells
+
+    def _number_readings(self) -> tuple[Floats, Floats]:
+        text, scale = self.text, np.ones(len(self.text))
+        if self.column.unit is Unit.SHARE:
+            scale[
+                matches(text, ".*%")
+                | (Label.of(self.unit).top in PERCENT and ~matches(text, f"{STORED}0\\..*"))
+            ] = 100
+            text = pc.utf8_rtrim(text, " %")
+        if self.column.unit is Unit.MONEY:
+            signs = sorted(set(re.findall("[€$£¥₹]", " ".join(text.to_pylist()))))
+            if len(signs) == 1:
+                text, self.unit = pc.utf8_trim(text, f" {signs[0]}"), self.unit or signs[0]
+        point, comma = numbers.both_readings(text)
+        return point / scale, comma / scale
+
+
+@dataclass(frozen=True)
+class Typed:
+    values: Any
+    """One for each distinct cell."""
+    when: dates.Dates | None = None
+    """Of a moment, the cells that are dates and not minutes."""
+    zones: Floats | None = None
+
+
+def read_cells(sheet: Mapping[str, Cells], favours_point: bool, options: ReadOptions) -> dict[str, Typed]:
+    """Type the columns of one sheet."""
+    marks = {n: _evidence(*c.number_readings) for n, c in sheet.items() if c.number_readings}
+    orders = {n: _evidence(*c.date_readings[:2]) for n, c in sheet.items() if c.date_readings}
+    set_mark = {".": {0}, ",": {1}, None: set[int]()}[options.decimal]
+    set_order = {"day-first": {0}, "month-first": {1}, None: set[int]()}[options.date_order]
+    typed = {}
+    for name, cells in sheet.items():
+        if cells.column.type is Type.TEXT:
+            typed[name] = Typed(_names(cells))
+        elif cells.column.type is Type.YES_NO:
+            typed[name] = Typed(_flags(cells))
+        else:
+            mark = _settled(marks[name], set().union(*marks.values()), set_mark)
+            order = _settled(orders.get(name, set()), set().union(*orders.values()), set_order)
+            typed[name] = _quantities(cells, mark, order, favours_point and not any(marks.values()), options)
+    return typed
+
+
+def _evidence(*readings: Any) -> set[int]:
+    """Which of two ways of reading some cell depends on."""
+    first, second = (~np.isnan(reading) for reading in readings)
+    return {way for way, alone in enumerate((first & ~second, second & ~first)) if alone.any()}
+
+
+def _settled(*witnesses: Iterable[int]) -> int | None:
+    return next((ways[0] for ways in map(list, witnesses) if len(ways) == 1), None)
+
+
+def _chosen(first: Any, second: Any, way: int | None) -> tuple[Any, Mask]:
+    """The values, and the cells that stay open."""
+    preferred, other = (second, first) if way == 1 else (first, second)
+    is_open = ~np.isnan(first) & ~np.isnan(second) & (first != second) & (way is None)
+    return np.where(np.isnan(preferred), other, preferred), is_open
+
+
+def _names(cells: Cells) -> Any:
+    names = [identifier(cell) for cell in cells.text.to_pylist()]
+    if cells.column.choices:
+        names = [name.casefold() if name.casefold() in cells.column.choices else name for name in names]
+    return pd.array(
+        [name if is_read else None for name, is_read in zip(names, cells.pending, strict=True)], "str"
+    )
+
+
+def _flags(cells: Cells) -> Any:
+    flags = pd.array([_FLAGS.get(visible(cell).casefold()) for cell in cells.text.to_pylist()], "boolean")
+    cells.refuse(flags.isna(), "This is neither yes nor no.", "Write yes or no.")
+    return flags
+
+
+def _quantities(
+    cells: Cells, mark: int | None, order: int | None, favours_point: bool, options: ReadOptions
+) -> Typed:
+    assert cells.number_readings
+    values, is_open = _chosen(*cells.number_readings, mark)
+    if favours_point and is_open.any():
+        is_open &= ~matches(cells.text, r".*\..*")
+    problem = "This may have a decimal mark or a thousands mark, and no other number settles which."
+    cells.refuse(is_open, problem, f'Set decimal = "." or decimal = "," {_SETTING}.')
+    if cells.date_readings is None:
+        if cells.column.unit in (Unit.TIME, Unit.MINUTES):
+            values = _with_durations(cells, values, options)
+        return Typed(_numbers(cells, values))
+    when, is_open = _chosen(*cells.date_readings[:2], order)
+    problem = "The day or the month may come first, and no other date settles which."
+    cells.refuse(is_open, problem, f'Set date_order = "day-first" or date_order = "month-first" {_SETTING}.')
+    fix = "Write it like 2026-03-04 14:30, in the Gregorian calendar"
+    if cells.column.type is Type.DATETIME:
+        when = np.where(np.isnat(when), dates.from_serial(values), when)
+        cells.refuse(np.isnat(when), "This is not a date.", f"{fix}.")
+        return Typed(np.where(cells.pending, when, dates.NEVER), zones=cells.date_readings.zone)
+    cells.refuse(
+        np.isnat(when) & np.isnan(values), "This is neither minutes nor a date.", f"{fix}, or as minutes."
+    )
+    when = np.where(cells.pending, when, dates.NEVER)
+    cells.pending &= np.isnat(when)
+    return Typed(_numbers(cells, values), when, cells.date_readings.zone)
+
+
+def _numbers(cells: Cells, values: Floats) -> Any:
+    if (np.isnan(values) & cells.pending).any():
+        endless = matches(cells.text, rf"(?i){STORED}?[+-]?(nan|inf|infinity|∞)")
+        cells.refuse(endless, "This is not a finite number.", "Write a number, or leave the cell blank.")
+        fix = "Excel may have turned a number into a date: format the cell as a number and type it again."
+        cells.refuse(matches(cells.text, rf"{STORED}\d{{4}}-.*"), "This is a date, not a number.", fix)
+        cells.refuse(
+            np.isnan(values), "This is not a number.", "Write just the number; a unit belongs in the header."
+        )
+    cells.refuse(
+        abs(values) > limits.MAGNITUDE,
+        f"This is beyond the limit of {limits.MAGNITUDE:.0e}.",
+        "Use a larger unit.",
+    )
+    values = np.where(cells.pending, values, np.nan)
+    if cells.column.type is not Type.INTEGER:
+        return values
+    # A formula may miss its whole number by a rounding error.
+    cells.refuse(
+        abs(values - values.round()) > 1e-9,
+        "This is not a whole number.",
+        "Round it, or write it without a thousands mark.",
+    )
+    return pd.array(np.where(cells.pending, values.round(), np.nan), "Int64")
+
+
+def _with_durations(cells: Cells, values: Floats, options: ReadOptions) -> Floats:
+    """Read `m:ss` and `h:mm:ss` in the column's unit. A line's column without one is then in seconds."""
+    seconds, parts = np.full(len(values), np.nan), np.zeros(len(values))
+    for index in np.flatnonzero(np.isnan(values) & cells.pending):
+        seconds[index], parts[index] = numbers.duration(cells.text[index].as_py())
+    if not parts.any():
+        return values
+    unit = Label.of(cells.unit).top
+    form = (
+        "h:mm"
+        if SECONDS.get(unit) == 3600 or unit.startswith(("h:", "hh:"))
+        else "m:ss"
+        if ":" in unit
+        else options.durations
+    )
+    fix = f'Add (m:ss) or (h:mm) to the header, or set durations = "m:ss" or durations = "h:mm" {_SETTING}.'
+    if form == "h:mm":
+        seconds[parts == 2] *= 60
+    elif form is None and cells.column.is_long:
+        cells.refuse(parts == 2, "This may be minutes and seconds, or hours and minutes.", fix)
+    # Excel takes a typed 1:30 for an hour and a half, and saves 1:30:00.
+    whole = seconds[parts == 3]
+    if not cells.column.is_long and len(whole) and not (whole % 60).any() and whole.max() >= 600:
+        if form == "m:ss":
+            seconds[parts == 3] /= 60
+        elif form is None:
+            cells.refuse(parts == 3, "Excel may have taken minutes and seconds for hours and minutes.", fix)
+    if not cells.unit and cells.column.unit is Unit.TIME:
+        cells.unit = "s"
+    return np.where(parts > 0, seconds / SECONDS.get(Label.of(cells.unit).top, 60), values)

@@ -1,0 +1,42 @@
+"""What the measurements say about one value."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from models.uncertainty.numbers import Uncertain
+
+Key = tuple[str | None, ...]
+
+
+@dataclass(frozen=True)
+class Fit:
+    table: str
+    """The table whose value it replaces."""
+    owner: str
+    name: str
+    """That of its line, furnace or shop."""
+    key: Mapping[str, str | None]
+    column: str
+    count: int
+    """The measurements used."""
+    value: Uncertain
+    normal_distance: float
+    """The Kolmogorov-Smirnov distance between the measurements and the normal: 0 is a perfect fit."""
+    triangle_distance: float
+    stated: float | None
+    """The mean of the value that it replaces."""
+    set_aside: Mapping[str, tuple[int, ...]]
+    """Rows of the history by reason: blank, zero, negative or outlier."""
+    outside_window: int
+    warnings: Mapping[str, str]
+    """Sentences by cause: poor_fit, drift, contradiction or many_outliers."""
+    bin_edges: tuple[float, ...]
+    bin_counts: tuple[int, ...]
+
+    @property
+    def subject(self) -> str:
+        return f"{self.column} of {key_text({self.owner: self.name, **self.key})}"
+
+
+def key_text(key: Mapping[str, str | None]) -> str:
+    return ", ".join(f'{column} "{name}"' for column, name in key.items() if name is not None)

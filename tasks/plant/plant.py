@@ -1,0 +1,84 @@
+"""A plant: what ingest, validate and fit each take, add to and hand on."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import pandas as pd
+
+from models.uncertainty.numbers import Uncertain
+from tasks.plant.faults import Fault
+from tasks.plant.fits import Fit
+from tasks.plant.rows import as_row, records, summed
+from tasks.plant.schema import Table
+from tasks.plant.site import Row, Site
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plant:
+    schema: tuple[Table, ...]
+    """Every table that it may have, `_history` tables included."""
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """The owner's column, those given, typed, and the `source_` ones. No defaults are filled in."""
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    faults: tuple[Fault, ...] = ()
+    notices: tuple[Fault, ...] = ()
+    fits: tuple[Fit, ...] = ()
+    headers: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """By table, each column's name as the user wrote it."""
+    unread: Mapping[str, Mapping[str, pd.Index]] = field(default_factory=dict)
+    """By table and column, the cells that are blank only because they could not be read."""
+    lost: frozenset[str] = frozenset()
+    """The tables that are absent only because they could not be read."""
+    unsound: frozenset[tuple[str, str | None]] = frozenset()
+    """The owner and name of each site that a fault touches; no name if it may touch any."""
+
+    def table(self, name: str) -> Table:
+        return next(table for table in self.schema if table.name == name)
+
+    def given(self, owner: str | None = None) -> list[tuple[Table, pd.DataFrame]]:
+        """The tables that it has, in the schema's order."""
+        return [
+            (t, self.tables[t.name])
+            for t in self.schema
+            if t.name in self.tables and owner in (None, t.owner)
+        ]
+
+    def read_rows(self, table: str, *columns: str) -> pd.DataFrame:
+        """The rows in which these columns, blank or not, could be read."""
+        frame, unread = self.tables[table], self.unread.get(table, {})
+        for column in unread.keys() & columns:
+            frame = frame[~frame.index.isin(unread[column])]
+        return frame
+
+    def names(self, owner: str) -> list[str]:
+        """Its lines, furnaces or shops, in the order given."""
+        frames = [frame for table, frame in self.given(owner) if table.lists_owners]
+        return list(frames[0][owner].dropna().unique()) if frames else []
+
+    def is_sound(self, owner: str, name: str) -> bool:
+        """Whether every row of this site has passed, so that a kind may read it."""
+        touched = {site for sort, site in self.unsound if sort == owner}
+        # A row under an unknown name may be missing from any site.
+        return not touched or (name not in touched and touched <= set(self.names(owner)))
+
+    def sites(self, owner: str) -> list[Site]:
+        fitted: dict[tuple[Any, ...], dict[str, Uncertain]] = defaultdict(dict)
+        for fit in self.fits:
+            fitted[fit.table, fit.name, *fit.key.values()][fit.column] = fit.value
+        rows: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
+        for table, frame in self.given(owner):
+            for record in [] if table.history_of else summed(table, records(frame)):
+                key = (table.name, record[owner], *(record.get(column) for column in table.history_key))
+                rows[record[owner]][table.name].append(as_row(table, record, fitted.get(key, {})))
+        owners = next((table.name for table, _ in self.given(owner) if table.lists_owners), "")
+        return [Site(name, rows[name][owners][0], dict(rows[name])) for name in self.names(owner)]
+
+    def with_value(self, table: str, column: str, value: float) -> Self:
+        """Set a number of an owners' table for every owner."""
+        if table not in self.tables:
+            return self
+        spread = [part.name for part in self.table(table).fields[column].spread]
+        frame = self.tables[table].drop(columns=spread, errors="ignore").assign(**{column: float(value)})
+        return replace(self, tables={**self.tables, table: frame})

@@ -1,0 +1,66 @@
+"""From a typed table to plain Python rows."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from models.uncertainty.numbers import Normal, Triangle, Uncertain
+from tasks.plant.schema import Table
+from tasks.plant.site import Row
+
+FILE, SHEET, ROW, COLUMN = SOURCE = ("source_file", "source_sheet", "source_row", "source_column")
+"""Where a row came from. Only one that was a cell of a matrix or of a list has a column."""
+
+Record = dict[str, Any]
+
+
+def records(frame: pd.DataFrame) -> list[Record]:
+    """Its rows, with None for a blank."""
+    columns = [pa.array(frame[name], from_pandas=True).to_pylist() for name in frame]
+    return [dict(zip(frame.columns, values, strict=True)) for values in zip(*columns, strict=True)]
+
+
+def summed(table: Table, rows: list[Record]) -> list[Record]:
+    """Add up order lines, at the place of each key's first."""
+    if not table.adds_up:
+        return rows
+    first: dict[tuple[Any, ...], Record] = {}
+    for row in rows:
+        key = tuple(row.get(column) for column in (table.owner, *table.key))
+        if earlier := first.get(key):
+            total = (earlier.get(table.adds_up) or 0) + (row.get(table.adds_up) or 0)
+            row = row | {name: value for name, value in earlier.items() if value is not None}
+            row[table.adds_up] = total
+        first[key] = row
+    return list(first.values())
+
+
+def stated(record: Mapping[str, Any], column: str) -> Uncertain | None:
+    """An uncertain column with its spread; None if it is blank or its triangle is out of order."""
+    value, low, high, sd = (record.get(column + end) for end in ("", "_low", "_high", "_sd"))
+    if low is not None and high is not None:
+        mode = (low + high) / 2 if value is None else value
+        return Uncertain.of(Triangle(low, mode, high)) if low <= mode <= high else None
+    if value is None:
+        return None
+    return Uncertain.of(Normal(value, sd) if sd and sd > 0 else value)
+
+
+def as_row(table: Table, record: Record, fitted: Mapping[str, Uncertain]) -> Row:
+    cells = {table.owner: record[table.owner]}
+    for column in table.columns:
+        value = record.get(column.name)
+        if column.uncertain:
+            value = fitted.get(column.name) or stated(record, column.name)
+        if value is None and column.default is not None:
+            value = Uncertain.of(float(column.default)) if column.uncertain else column.default
+        cells[column.name] = value
+    return Row(cells, record.get(FILE) or "", record.get(SHEET) or "", record.get(ROW))
+
+
+def plain(value: Any) -> Any:
+    """A cell as JSON holds it."""
+    return value.isoformat() if isinstance(value, datetime) else value
