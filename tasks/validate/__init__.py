@@ -1,0 +1,1 @@
+"""Stage 2: hold the typed tables against the schema and against each other."""
