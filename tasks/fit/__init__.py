@@ -1,0 +1,1 @@
+"""Stage 3: replace stated values by fits to their measurements."""

@@ -1,0 +1,194 @@
+"""Fit each value that has enough measurements."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from models.arrays import Floats
+from models.uncertainty.fitting import fit_sample, histogram
+from tasks.fit.options import FitOptions
+from tasks.fit.sample import sample_of, warnings_of
+from tasks.plant.faults import Fault, suggestion
+from tasks.plant.findings import Findings
+from tasks.plant.fits import Fit, Key, key_text
+from tasks.plant.plant import Plant
+from tasks.plant.rows import FILE, ROW, SHEET, Record, records, stated
+from tasks.plant.schema import Column, Table
+from tasks.view import counted
+
+Places = NDArray[np.int64]
+
+
+def fit(plant: Plant, options: FitOptions) -> Plant:
+    findings = Findings(dict(plant.headers))
+    fits: list[Fit] = []
+    for table in plant.schema:
+        if table.history_key:
+            history = _History(plant, table, options, findings)
+            for column in table.measured:
+                fits += history.fits(column)
+                history.check_blanks(column)
+    return replace(findings.added_to(plant), fits=tuple(fits))
+
+
+class _History:
+    """A table's measurements, matched to its rows. A key here starts with the owner's name."""
+
+    def __init__(self, plant: Plant, table: Table, options: FitOptions, findings: Findings) -> None:
+        self.plant, self.table, self.options, self.findings = plant, table, options, findings
+        self.history = plant.table(f"{table.name}_history")
+        self.columns = [table.owner, *table.history_key]
+        self.frame = plant.tables.get(self.history.name, pd.DataFrame())
+        self.rows: dict[Key, list[Record]] = defaultdict(list)
+        self.places: dict[Key, Places] = {}
+        self.usable: dict[tuple[Key, str], int] = {}
+        if len(self.frame):
+            for row in records(plant.tables[table.name]) if table.name in plant.tables else ():
+                self.rows[self._key(row)].append(row)
+            self._match()
+            self.stamps, self.is_recent = self._window()
+
+    def _key(self, row: Record) -> Key:
+        return tuple(row.get(column) for column in self.columns)
+
+    def _match(self) -> None:
+        given = [column for column in self.columns if column in self.frame]
+        groups = self.frame.groupby(given, dropna=False, observed=True, sort=False).ngroup().to_numpy()
+        order = groups.argsort(kind="stable")
+        parts = np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
+        firsts = self.frame.iloc[[places[0] for places in parts]]
+        # A row that leaves part of its key blank stands for all, so it takes what no other row claims.
+        wide = [name in self.table.key and not self.table.fields[name].required for name in self.columns]
+        found, strays = defaultdict(list), []
+        for places, first in zip(parts, records(firsts), strict=True):
+            key = self._key(first)
+            if key not in self.rows:
+                key = tuple(None if is_wide else name for name, is_wide in zip(key, wide, strict=True))
+            found[key].append(places)
+            strays.append(key not in self.rows)
+        self.places = {key: np.concatenate(found[key]) for key in self.rows if key in found}
+        if self.table.name not in self.plant.lost:
+            self._report_strays(firsts.loc[strays])
+
+    def _report_strays(self, firsts: pd.DataFrame) -> None:
+        known = {name: {key[index] or "" for key in self.rows} for index, name in enumerate(self.columns)}
+
+        def problem(row: Record) -> str:
+            key = key_text({name: row.get(name) for name in self.columns})
+            return f"{self.table.name} has no row for {key}, so its measurements were not used."
+
+        def fix(row: Record) -> str:
+            hints = (
+                suggestion(row[name], known[name])
+                for name in known
+                if row.get(name) and row[name] not in known[name]
+            )
+            return f"{next(hints, '')}To use them, add that row; its value may be blank."
+
+        self.findings.remark(self.history, firsts, "", problem, fix)
+
+    def _window(self) -> tuple[Floats, NDArray[np.bool_]]:
+        """Each row's time in seconds, and whether it is in the window, which never depends on today."""
+        stamps = pd.Series(np.nan, self.frame.index)
+        if "timestamp" in self.frame:
+            stamps = (self.frame["timestamp"] - pd.Timestamp(0)).dt.total_seconds()
+        if self.options.window_days is None:
+            return stamps.to_numpy(), np.ones(len(stamps), bool)
+        newest = stamps.groupby(self.frame[self.table.owner], observed=True, dropna=False).transform("max")
+        problem = "window_days is set, but these measurements have no timestamp, so all were used."
+        self.findings.remark(self.history, self.frame[newest.isna()][:1], "timestamp", problem)
+        is_recent = newest.isna() | (stamps >= newest - self.options.window_days * 86400)
+        return stamps.to_numpy(), is_recent.to_numpy()
+
+    def fits(self, column: Column) -> Iterator[Fit]:
+        if column.name not in self.frame:
+            return
+        values, numbers = self.frame[column.name].to_numpy(), self.frame[ROW].to_numpy()
+        file, sheet = self.frame[FILE].iloc[0], self.frame[SHEET].iloc[0]
+        aside: dict[str, list[int]] = defaultdict(list)
+        for key, places in self.places.items():
+            recent = places[self.is_recent[places]]
+            sample = sample_of(values[recent], self.stamps[recent], numbers[recent])
+            self.usable[key, column.name] = count = len(sample.values)
+            names = dict(zip(self.columns, key, strict=True))
+            means = [value.normal.mean for row in self.rows[key] if (value := stated(row, column.name))]
+            if count < self.options.min_count:
+                if means and not np.isnan(values[places]).all():
+                    problem = f"For {key_text(names)}: {self._shortage(count)}, so the stated value stands."
+                    self.findings.notices.append(Fault(problem, "", file, sheet, column=column.name))
+                continue
+            fitted = fit_sample(sample.values)
+            # Of a family's stated values, the one that the measurements are furthest from.
+            furthest = max(sorted(means), key=lambda mean: abs(mean - fitted.value.normal.mean), default=None)
+            warnings = warnings_of(sample, fitted, furthest)
+            for warning in warnings.values():
+                self.findings.notices.append(
+                    Fault(f"For {key_text(names)}: {warning}", "", file, sheet, column=column.name)
+                )
+            for reason, rows in sample.set_aside.items():
+                aside[reason] += rows
+            edges, counts = histogram(sample.values)
+            yield Fit(
+                table=self.table.name,
+                owner=self.table.owner,
+                name=str(names.pop(self.table.owner)),
+                key=names,
+                column=column.name,
+                count=count,
+                value=fitted.value,
+                normal_distance=fitted.normal_distance,
+                triangle_distance=fitted.triangle_distance,
+                stated=furthest,
+                set_aside=sample.set_aside,
+                outside_window=len(places) - len(recent),
+                warnings=warnings,
+                bin_edges=tuple(edges.tolist()),
+                bin_counts=tuple(counts.tolist()),
+            )
+        if aside:
+            reasons = "; ".join(f"{reason}: {_some_rows(rows)}" for reason, rows in aside.items())
+            problem = f"{counted(sum(map(len, aside.values())), 'measurement')} set aside ({reasons})."
+            self.findings.notices.append(Fault(problem, "", file, sheet, column=column.name))
+
+    def check_blanks(self, column: Column) -> None:
+        """A required value must be stated or fitted."""
+        name, history = column.name, self.history.name
+        if (
+            self.table.name not in self.plant.tables
+            or history in self.plant.lost
+            or history in self.plant.unread
+        ):
+            return
+        parts = [name, *(part.name for part in column.spread)]
+        frame = self.plant.read_rows(self.table.name, *parts)
+        given = frame.reindex(columns=parts).notna().to_numpy()
+        blanks = frame[~given[:, :3].any(axis=1) & (given[:, 3] | column.required)]
+
+        def usable(row: Record) -> int:
+            return self.usable.get((self._key(row), name), 0)
+
+        def problem(row: Record) -> str:
+            return (
+                f"This cell is blank, and {history} has {self._shortage(usable(row))}."
+                if len(self.frame)
+                else "This cell is blank."
+            )
+
+        unfitted = blanks.loc[[usable(row) < self.options.min_count for row in records(blanks)]]
+        self.findings.refuse_rows(
+            self.table, unfitted, name, problem, f"Fill it in, or add measurements to {history}."
+        )
+
+    def _shortage(self, count: int) -> str:
+        return f"{counted(count, 'usable measurement')} where {self.options.min_count} are needed"
+
+
+def _some_rows(rows: list[int], most: int = 5) -> str:
+    first = ", ".join(map(str, sorted(rows)[:most]))
+    return f"{'rows' if len(rows) > 1 else 'row'} {first}" + (
+        f" and {len(rows) - most:,} more" if len(rows) > most else ""
+    )
