@@ -1,0 +1,1 @@
+"""The order of models on a paced line with closed stations."""

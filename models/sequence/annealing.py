@@ -1,0 +1,93 @@
+"""One run of simulated annealing on a weighted sum of the objectives."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from models.compiled import new_rng
+from models.sequence.moves import REACH, Style
+from models.sequence.pricing import Line
+from models.sequence.problem import OBJECTIVES
+from models.sequence.walk import Conveyor, Walk, Weights, settle, wander
+
+_TICKS = 2**16
+"""In the longest wait."""
+_LANES = 8
+"""Stations are padded to a multiple of this, to fill vector registers."""
+_SAMPLE = 256
+_STAGES = 8
+_LONGEST_STAGE = 10_000_000
+_COOLING = 20
+_CALL = 15_000
+"""The work of calling a kernel."""
+
+
+class Annealer:
+    """Holds one order, and changes it in place."""
+
+    def __init__(self, line: Line, length: int, seed: int) -> None:
+        self.line = line
+        stations = line.stations
+        longest_wait = -min(stations.overrun.min(initial=0), stations.room.min(initial=0))
+        self._tick = float(longest_wait or 1) / _TICKS
+        overrun, room = (
+            _padded(np.round(times / self._tick)).astype(np.float32)
+            for times in (stations.overrun, stations.room)
+        )
+        lag = np.zeros((length + 1, len(room)), np.float32)
+        self.walk = Walk(
+            order=np.zeros(length, np.int32),
+            trial=np.zeros(length, np.int32),
+            conveyor=Conveyor(overrun, room, lag, np.zeros_like(room), np.zeros_like(room)),
+            unit_at=np.zeros(length, np.int32),
+            next_unit=np.zeros(len(line.setups), np.int32),
+            excess=np.zeros((len(line.rules.run), length), np.int64),
+            recent=np.zeros(_SAMPLE),
+            rng=new_rng(seed),
+        )
+        self._costs = _padded(stations.utility_cost), _padded(stations.idle_cost)
+        self.move_work = 200 + 10 * len(room) + 40 * len(line.rules.run)
+        """About the work of one move."""
+
+    @property
+    def order(self) -> Ints:
+        return self.walk.order
+
+    def start_at(self, order: Ints) -> None:
+        self.walk.order[:] = order
+        settle(self.line, self.walk)
+
+    def typical_rise(self, weights: Floats) -> tuple[float, int]:
+        """What the gentler uphill moves add to the sum, and the work of finding out. It may go downhill."""
+        self.walk.recent[:] = 0
+        work, _ = wander(self.line, self.walk, *self.steering(weights), 0.0, _SAMPLE * self.move_work)
+        rises = self.walk.recent[self.walk.recent > 1e-9 * self.walk.recent.max()]
+        return float(np.sort(rises)[len(rises) // 5]) if len(rises) else 0.0, work + 4 * _CALL
+
+    def cool(self, weights: Floats, temperature: float, work: int) -> Iterator[int]:
+        """Cool from this temperature to none within about this much work, yielding that of each stage."""
+        steering = self.steering(weights)
+        stages = max(_STAGES, work // _LONGEST_STAGE)
+        for stage in range(stages):
+            now = temperature * _COOLING ** (-stage / (stages - 2)) if stage < stages - 1 else 0.0
+            yield wander(self.line, self.walk, *steering, now, 1 + work // stages)[0] + _CALL
+
+    def steering(self, weights: Floats) -> tuple[Weights, Style]:
+        """Turn one weight for each of the problem's objectives into what the kernel reads."""
+        every = np.zeros(len(OBJECTIVES))
+        every[self.line.asked] = weights
+        utility, idle, variation, setup, violations, changes = every.tolist()
+        last_wait = self._tick * utility * self._costs[0]
+        wait = last_wait + self._tick * idle * self._costs[1]
+        used = slice(None if utility or idle else 0)
+        last_wait = wait if self.line.cyclic else last_wait
+        return (
+            Weights(wait[used], last_wait[used], variation, setup, violations, changes),
+            Style(self.line.launched, REACH if variation else len(self.order), 0.4 if setup else 0.0),
+        )
+
+
+def _padded(by_station: Floats) -> Floats:
+    extra = np.zeros((*by_station.shape[:-1], -by_station.shape[-1] % _LANES))
+    return np.concatenate([by_station, extra], axis=-1)

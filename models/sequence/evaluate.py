@@ -1,0 +1,136 @@
+"""The judge of a sequence: the rules that it breaks, and its values."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from models.protocol import Verdict
+from models.sequence.problem import OBJECTIVES, Rule, SequencePlan, SequenceProblem
+
+
+class Timeline(NamedTuple):
+    """What an order does to the stations."""
+
+    overloads: Floats
+    """By position and station, the work left when the unit reaches the station's end."""
+    waits: Floats
+    """By position and station; without the last position unless the line is cyclic."""
+    backlog: Floats
+    """By station, how late it would start on one more unit."""
+
+    @property
+    def utility(self) -> Floats:
+        return self.overloads.sum(axis=0) + self.backlog
+
+
+def evaluate(problem: SequenceProblem, plan: SequencePlan) -> Verdict:
+    """If an edit has made a cyclic line's cycles differ, the values are their mean."""
+    order = problem.order(plan["sequence"])
+    if (order < 0).any():
+        return Verdict(tuple(_unknown_models(problem, plan)), {})
+    dispatch = np.tile(order, max(0, plan["repeats"]))
+    faults = (*_wrong_quantities(problem, dispatch), *_moved_units(problem, dispatch))
+    if len(dispatch) == 0:
+        return Verdict(faults, {} if faults else {objective.name: 0.0 for objective in OBJECTIVES})
+    if len(order) == problem.units or not problem.cyclic:
+        values = _values(problem, order if problem.cyclic else dispatch)
+    else:
+        values = _mean_values(problem, dispatch)
+    if problem.published is not None:
+        values["changes"] = float(len(changed_positions(problem, dispatch)))
+    return Verdict(faults, values)
+
+
+def timeline(problem: SequenceProblem, order: Ints) -> Timeline:
+    windows, ends = problem.windows, problem.planning_times[order]
+    start = np.zeros(len(windows))
+    for end in ends if problem.stations else ():
+        end += start
+        start = np.maximum(0.0, np.minimum(end, windows) - problem.interval)
+    waits = np.maximum(0.0, problem.interval - np.minimum(ends, windows))
+    return Timeline(np.maximum(0.0, ends - windows), waits if problem.cyclic else waits[:-1], start)
+
+
+def variation(problem: SequenceProblem, order: Ints) -> float:
+    built = np.arange(1, len(order) + 1)
+    return sum(
+        cost * float(np.abs(np.cumsum(order == model) / built - count / sum(problem.counts)).sum())
+        for model, (count, cost) in enumerate(zip(problem.counts, problem.variation_costs, strict=True))
+    )
+
+
+def setups(problem: SequenceProblem, order: Ints) -> Floats:
+    """By position, the cost of changing to its unit."""
+    costs = problem.setup_costs[np.roll(order, 1), order]
+    if not problem.cyclic:
+        costs[:1] = 0.0
+    return costs
+
+
+def excesses(problem: SequenceProblem, rule: Rule, order: Ints) -> Ints:
+    """By the position at which a run starts, its units too many."""
+    units = len(order)
+    before = np.concatenate([[0], np.cumsum(np.array(rule.fitted, int)[order])])
+    starts = np.arange(units if problem.cyclic else max(0, units - rule.in_every + 1))
+    laps, ends = np.divmod(starts + rule.in_every, max(1, units))
+    return np.maximum(0, laps * before[-1] + before[ends] - before[starts] - rule.at_most)
+
+
+def changed_positions(problem: SequenceProblem, dispatch: Ints) -> Ints:
+    """The positions, counted from 0, at which both lists have a unit and the models differ."""
+    old = problem.published or SequencePlan(sequence=[], repeats=1)
+    published = np.tile(problem.order(old["sequence"]), old["repeats"])
+    return np.flatnonzero(dispatch[: len(published)] != published[: len(dispatch)])
+
+
+def _values(problem: SequenceProblem, order: Ints) -> dict[str, float]:
+    load = timeline(problem, order)
+    return {
+        "utility": float(load.utility @ problem.utility_costs),
+        "idle": float(load.waits.sum(axis=0) @ problem.idle_costs),
+        "variation": variation(problem, order),
+        "setup": float(setups(problem, order).sum()),
+        "violations": float(sum(r.weight * excesses(problem, r, order).sum() for r in problem.rules)),
+    }
+
+
+def _mean_values(problem: SequenceProblem, dispatch: Ints) -> dict[str, float]:
+    listed, units = dispatch.tolist(), problem.units
+    cycles = Counter(tuple(listed[start : start + units]) for start in range(0, len(listed), units))
+    means: dict[str, float] = {}
+    for cycle, times in cycles.items():
+        for name, value in _values(problem, np.array(cycle)).items():
+            means[name] = means.get(name, 0.0) + value * times / cycles.total()
+    return means
+
+
+def _unknown_models(problem: SequenceProblem, plan: SequencePlan) -> Iterator[str]:
+    named = set(problem.models)
+    for position, name in enumerate(plan["sequence"], 1):
+        if name not in named:
+            named.add(name)
+            yield f"Position {position} holds {name}, for which the line has no demand."
+
+
+def _wrong_quantities(problem: SequenceProblem, dispatch: Ints) -> Iterator[str]:
+    built = np.bincount(dispatch, minlength=len(problem.models)).tolist()
+    for name, have, count in zip(problem.models, built, problem.counts, strict=True):
+        if have != count * problem.repeats:
+            yield f"The list builds {have:,} of {name}, but the demand is {count * problem.repeats:,}."
+
+
+def _moved_units(problem: SequenceProblem, dispatch: Ints) -> Iterator[str]:
+    names = problem.models
+    for position, (launched, planned) in enumerate(zip(problem.launched, dispatch, strict=False), 1):
+        if launched != planned:
+            yield f"Position {position} holds {names[planned]}, but {names[launched]} is launched there."
+    if problem.cyclic:
+        first_cycle = dispatch[np.arange(len(dispatch)) % problem.units]
+        for place in np.flatnonzero(dispatch != first_cycle)[:1].tolist():
+            yield (
+                f"The line repeats one cycle of {problem.units:,} units, but position {place + 1} holds"
+                f" {names[dispatch[place]]} where the first cycle has {names[first_cycle[place]]}."
+            )

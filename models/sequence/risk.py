@@ -1,0 +1,60 @@
+"""One cycle of an order, simulated with times drawn from their distributions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from models.sequence.problem import SequenceProblem
+
+_DRAWS = 8_000_000
+"""Long sequences get fewer runs, each of which already averages over many units."""
+_FEWEST_RUNS, _MOST_RUNS = 10, 10_000
+_BLOCK = 1_000_000
+
+
+@dataclass(frozen=True)
+class Risk:
+    utility: Floats
+    """By run, the utility objective."""
+    chances: Floats
+    """By position and station, the chance that the work outlasts the window."""
+    by_station: Floats
+    """The expected utility work, in time."""
+
+    @property
+    def expected(self) -> float:
+        return float(self.utility.mean())
+
+    @property
+    def ninetieth(self) -> float:
+        return float(np.quantile(self.utility, 0.9))
+
+
+def simulate(problem: SequenceProblem, order: Ints, seed: int) -> Risk:
+    """The line has stations and units."""
+    rng, stations = np.random.default_rng(seed), len(problem.stations)
+    runs = min(max(_DRAWS // (len(order) * stations), _FEWEST_RUNS), _MOST_RUNS)
+    windows = problem.windows[:, None]
+    start, overload = np.zeros((stations, runs)), np.zeros((stations, runs))
+    chances = []
+    for block in np.array_split(order, min(len(order), 1 + len(order) * stations * runs // _BLOCK)):
+        ends = _draw(problem, block, runs, rng)
+        for end in ends:
+            end += start
+            start = np.maximum(0.0, np.minimum(end, windows) - problem.interval)
+        ends -= windows
+        chances.append((ends > 1e-9 * windows).mean(axis=2))
+        overload += np.maximum(0.0, ends).sum(axis=0)
+    utility = overload + start
+    return Risk(problem.utility_costs @ utility, np.concatenate(chances), utility.mean(axis=1))
+
+
+def _draw(problem: SequenceProblem, order: Ints, runs: int, rng: np.random.Generator) -> Floats:
+    """By position, station and run."""
+    times = np.empty((len(order), len(problem.stations), runs))
+    for model in np.unique(order).tolist():
+        positions = np.flatnonzero(order == model)
+        for number, station in enumerate(problem.stations):
+            times[positions, number] = station.times[model].draw(rng, (len(positions), runs))
+    return times

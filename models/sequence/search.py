@@ -1,0 +1,195 @@
+"""The sequence's own search: strands of work that take turns and feed one archive."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from models.multiobjective.archive import new_archive, offer, points
+from models.multiobjective.front import tolerance
+from models.protocol import Findings, Search
+from models.sequence import starts
+from models.sequence.annealing import Annealer
+from models.sequence.bounds import counting_bounds
+from models.sequence.levelling import level
+from models.sequence.moves import REACH, Style
+from models.sequence.neighbours import try_neighbours
+from models.sequence.pricing import Line, Rules, line_of, price
+from models.sequence.problem import SETUP, VARIATION, SequencePlan, SequenceProblem
+
+_SHORT = 60
+"""Up to this many free units, pricing every neighbour in full is worth a share of the work."""
+_FIRST_SWEEPS = 10
+"""The moves for each unit in a first run of annealing. Later runs grow longer."""
+_OVERRIDING = 1e7
+"""The weight of an objective that may not get worse, beside weights near 1."""
+_HELD_SHARE = 0.1
+_GROWTH = 0.1
+_CORNER_SHARE = 0.5
+_HEAT = (-2.5, 0.0)
+_CORNER_HEAT = (-1.0, 0.3)
+_POWER = 2
+
+
+@dataclass
+class _Strand:
+    steps: Iterator[int]
+    share: float
+    turn: float = 0.0
+    """Its work so far over its share. The strand with the least goes next."""
+
+
+class SequenceSearch(Search[SequencePlan]):
+    """Work is counted in about a nanosecond's worth."""
+
+    def __init__(self, problem: SequenceProblem, seed: int, published: SequencePlan | None) -> None:
+        self._problem, self._published = problem, published or problem.published
+        self._rng = np.random.default_rng(seed)
+        self._line = line_of(problem)
+        self._archive = new_archive(len(problem.objectives), problem.units)
+        self._free = problem.units - len(problem.launched)
+        self._bounds = np.zeros(len(problem.objectives))
+        self._only_one_order = problem.distinct_orders == 1
+        self._price_work = 8_000 + problem.units * (8 + len(problem.stations) // 2 + 2 * len(problem.rules))
+        by_length = max(1.4e8 * math.sqrt(self._free), 9e3 * self._free**2)
+        self.effort = int(min(by_length, 1e5 * problem.distinct_orders, 2e10))
+
+    def steps(self) -> Iterator[int]:
+        if self._published is not None:
+            self._offer(starts.repaired(self._problem, self._published, self._rng))
+        work = self._offer(starts.spread(self._problem, self._rng))
+        if not self._only_one_order:
+            self._bounds[:] = list(counting_bounds(self._problem).values())
+        yield work
+        strands = self._strands()
+        while not self._proven():
+            strand = min(strands, key=lambda strand: strand.turn)
+            if (work := next(strand.steps, 0)) == 0:
+                strands.remove(strand)
+            strand.turn += work / strand.share
+            yield max(1, work)
+
+    def findings(self) -> Findings[SequencePlan]:
+        names = (objective.name for objective in self._problem.objectives)
+        bounds = dict(zip(names, self._bounds.tolist(), strict=True))
+        return Findings(points(self._archive, self._problem.plan), bounds, self._proven())
+
+    def _strands(self) -> list[_Strand]:
+        objectives = self._problem.objectives
+        corners = [self._corner(j) for j, objective in enumerate(objectives) if objective != VARIATION]
+        strands = [_Strand(steps, _CORNER_SHARE / len(corners)) for steps in corners]
+        if VARIATION in objectives:
+            strands.append(_Strand(self._least_variation(objectives.index(VARIATION)), 4.0))
+        if SETUP in objectives:
+            strands.append(_Strand(self._tours(objectives.index(SETUP)), 0.1))
+        if len(objectives) > 1:
+            strands.append(_Strand(self._trade_offs(), 1.0))
+            if self._free <= _SHORT:
+                strands.append(_Strand(self._neighbours(), 30 / self._free))
+        return strands
+
+    def _least_variation(self, objective: int) -> Iterator[int]:
+        order = yield from level(self._problem, self._line.units)
+        self._bounds[objective] = price(self._line, order)[objective]
+        yield self._offer(order)
+
+    def _corner(self, objective: int) -> Iterator[int]:
+        """Anneal one objective alone, for longer each time, until it meets its bound."""
+        annealer, weights = self._annealer(), self._alone(objective)
+        for run in itertools.count():
+            annealer.start_at(self._best(weights))
+            rise, work = annealer.typical_rise(weights)
+            yield work
+            heat = 10 ** self._rng.uniform(*_CORNER_HEAT)
+            for work in annealer.cool(weights, heat * rise, self._work(annealer, _FIRST_SWEEPS * 1.3**run)):
+                yield work + self._offer(annealer.order)
+                if self._is_met(objective):
+                    return
+
+    def _trade_offs(self) -> Iterator[int]:
+        """Anneal under random weights from the plan that suits them best, or hold a corner and do so."""
+        annealer, count = self._annealer(), len(self._bounds)
+        for run in itertools.count():
+            weights = self._rng.exponential(size=count) ** _POWER / self._spans()
+            held = np.zeros(count)
+            if self._rng.random() < _HELD_SHARE:
+                held[self._rng.integers(count)] = _OVERRIDING
+            overall = weights + held / self._spans()
+            annealer.start_at(self._best(overall))
+            rise, work = annealer.typical_rise(weights * (held == 0))
+            if held.any():
+                annealer.start_at(self._best(overall))
+            yield work + 60_000
+            heat = 10 ** self._rng.uniform(*_HEAT)
+            sweeps = _FIRST_SWEEPS + _GROWTH * run
+            for work in annealer.cool(overall, heat * rise, self._work(annealer, sweeps)):
+                yield work + self._offer(annealer.order)
+
+    def _tours(self, objective: int) -> Iterator[int]:
+        """Find cheap ways through the models on a few units of each, and build batches along them."""
+        problem, weights = self._problem, self._alone(objective)
+        bare = self._line._replace(rules=Rules(*(values[:0] for values in self._line.rules)))
+        tour = starts.nearest_neighbours(bare.setups, problem.launched[-1] if problem.launched else 0)
+        yield from self._batches(tour)
+        lead = problem.launched[-1:]
+        for run in itertools.count():
+            outline = np.repeat(tour, np.minimum(problem.remaining[tour], 1 + run % 3))
+            annealer = self._annealer(bare._replace(launched=len(lead)), len(lead) + len(outline))
+            annealer.start_at(np.concatenate([lead, outline]).astype(np.int32))
+            rise, work = annealer.typical_rise(weights)
+            yield work + 100_000
+            yield from annealer.cool(weights, rise, self._work(annealer, 5 * _FIRST_SWEEPS * 1.2**run))
+            yield self._offer(starts.inflated(problem, annealer.order[len(lead) :]))
+            if self._is_met(objective):
+                return
+
+    def _batches(self, tour: Ints) -> Iterator[int]:
+        most = max(self._problem.counts)
+        work = 0
+        for rounds in sorted({round(most ** (step / 16)) for step in range(17)}):
+            work += self._offer(starts.batched(self._problem, tour, rounds, self._rng))
+        yield work
+
+    def _neighbours(self) -> Iterator[int]:
+        walk, chains = self._annealer().walk, 500
+        style = Style(self._line.launched, REACH, 0.2 if SETUP in self._problem.objectives else 0.0)
+        while True:
+            try_neighbours(self._line, self._archive, style, walk.order, walk.trial, walk.rng, chains)
+            yield chains * 5 * (self._price_work - 7_700 + 2 * int(self._archive.size[0])) // 2
+
+    def _annealer(self, line: Line | None = None, length: int = 0) -> Annealer:
+        return Annealer(line or self._line, length or self._problem.units, int(self._rng.integers(2**62)))
+
+    def _work(self, annealer: Annealer, sweeps: float) -> int:
+        return int(sweeps * (len(annealer.order) - annealer.line.launched) * annealer.move_work)
+
+    def _offer(self, order: Ints) -> int:
+        """Return the work of it."""
+        offer(self._archive, price(self._line, order), order)
+        return self._price_work
+
+    def _alone(self, objective: int) -> Floats:
+        return np.eye(len(self._bounds))[objective]
+
+    def _vectors(self) -> Floats:
+        return self._archive.vectors[: self._archive.size[0]]
+
+    def _best(self, weights: Floats) -> Ints:
+        return self._archive.codes[(self._vectors() * weights).sum(axis=1).argmin()]
+
+    def _spans(self) -> Floats:
+        """Each objective's range on the front, or a stand-in while it has none."""
+        least, most = self._vectors().min(axis=0), self._vectors().max(axis=0)
+        return np.where(most - least > tolerance(most), most - least, np.where(most > 1e-6, most / 10, 1.0))
+
+    def _is_met(self, objective: int) -> bool:
+        bound = self._bounds[objective]
+        return bool(self._vectors()[:, objective].min() <= bound + tolerance(bound))
+
+    def _proven(self) -> bool:
+        if self._archive.size[0] != 1:
+            return False
+        return self._only_one_order or all(map(self._is_met, range(len(self._bounds))))

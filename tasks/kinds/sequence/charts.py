@@ -1,0 +1,114 @@
+"""The charts of a sequence."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from models.arrays import Ints
+from models.sequence.evaluate import Timeline, changed_positions
+from models.sequence.problem import SequenceProblem
+from models.sequence.risk import Risk
+from tasks.view import COLOURS, HEAT, Chart, chart_text
+
+_MOST_COLUMNS = 150
+_MOST_LABELS = 40
+_SHORT = 30
+
+
+def order_chart(problem: SequenceProblem, order: Ints) -> Chart:
+    names = [chart_text(name) for name in problem.models]
+    short = len(order) <= _SHORT
+    colours = [COLOURS[model % len(COLOURS)] for model in range(len(names))]
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "x": (np.flatnonzero(order == model) + 1).tolist(),
+            "y": [name] * problem.counts[model],
+            "marker": {"symbol": "square", "size": 16, "color": colour}
+            if short
+            else {"symbol": "line-ns", "size": 10, "line": {"width": 2, "color": colour}},
+            "hovertemplate": "Position %{x}: %{y}<extra></extra>",
+        }
+        for model, (name, colour) in enumerate(zip(names, colours, strict=True))
+    ]
+    layout = _by_position(len(order), names, 30 if short else 22) | {"showlegend": False}
+    notes = ["Each mark is one unit."]
+    if problem.launched:
+        band = {
+            "type": "rect",
+            "yref": "paper",
+            "x0": 0.5,
+            "x1": len(problem.launched) + 0.5,
+            "y0": 0,
+            "y1": 1,
+        }
+        layout["shapes"] = [band | {"fillcolor": "#e3e6ea", "line": {"width": 0}, "layer": "below"}]
+        notes.append("Those on grey are already launched.")
+    if len(changed := np.unique(changed_positions(problem, np.tile(order, problem.repeats)) % len(order))):
+        ring = {"symbol": "circle-open", "size": 26 if short else 13, "color": "#222222"}
+        where = {"x": (changed + 1).tolist(), "y": [names[model] for model in order[changed]]}
+        traces.append({"type": "scatter", "mode": "markers", "marker": ring, "hoverinfo": "skip"} | where)
+        notes.append("Ringed ones differ from the published list.")
+    title = f"The order, repeated {problem.repeats:,} times" if problem.repeats > 1 else "The order"
+    return Chart(title, traces, layout, " ".join(notes))
+
+
+def load_chart(problem: SequenceProblem, load: Timeline) -> Chart:
+    names = [chart_text(station.name) for station in problem.stations]
+    bars = (("Idle time", load.waits.sum(axis=0), COLOURS[4]), ("Utility work", load.utility, COLOURS[5]))
+    traces = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": name,
+            "y": names,
+            "x": times.round(3).tolist(),
+            "marker": {"color": colour},
+            "hovertemplate": "%{y}: %{x:,.1f}",
+        }
+        for name, times, colour in bars
+    ]
+    layout = _lanes(names, 24) | {
+        "barmode": "group",
+        "xaxis": {"title": {"text": "Time in one pass of the sequence"}, "rangemode": "tozero"},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+    }
+    note = f"At the planning times ({problem.confidence:.1%} confidence), before the stations' costs."
+    return Chart("Load on the stations", traces, layout, note.replace(".0%", "%"))
+
+
+def risk_chart(problem: SequenceProblem, risk: Risk) -> Chart:
+    names = [chart_text(station.name) for station in problem.stations]
+    width = math.ceil(problem.units / _MOST_COLUMNS)
+    chances = np.maximum.reduceat(risk.chances, np.arange(0, problem.units, width))
+    heat = {
+        "type": "heatmap",
+        "x0": (1 + width) / 2,
+        "dx": width,
+        "y": names,
+        "z": (100 * chances.T).round().astype(int).tolist(),
+        "zmin": 0,
+        "zmax": min(100, 10 * math.ceil(10 * chances.max()) or 10),
+        "colorscale": HEAT,
+        "colorbar": {"ticksuffix": "%", "thickness": 10, "outlinewidth": 0},
+        "hovertemplate": "%{y}, "
+        + ("near " if width > 1 else "")
+        + "position %{x:.0f}: %{z}%<extra></extra>",
+    }
+    note = "The chance that a unit's work outlasts the station's window, so that a helper must finish it."
+    note += f" Each column shows the worst of {width} neighbours." if width > 1 else ""
+    return Chart("Where helpers will be needed", [heat], _by_position(problem.units, names, 20), note)
+
+
+def _by_position(units: int, names: Sequence[str], lane_height: int) -> dict[str, Any]:
+    axis = {"title": {"text": "Position"}, "range": [0.5, units + 0.5], "showgrid": False, "zeroline": False}
+    return _lanes(names, lane_height) | {"xaxis": axis | ({"dtick": 1} if units <= 12 else {})}
+
+
+def _lanes(names: Sequence[str], lane_height: int) -> dict[str, Any]:
+    """One row for each name, from the top."""
+    axis = {"type": "category", "categoryarray": names, "range": [len(names) - 0.5, -0.5], "automargin": True}
+    return {"height": 110 + lane_height * min(max(len(names), 3), _MOST_LABELS), "yaxis": axis}

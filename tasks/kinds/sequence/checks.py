@@ -1,0 +1,117 @@
+"""What the schema cannot see in a line's sequencing data."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from models.sequence.problem import CHANGES
+from tasks.kinds.sequence.build import cycle, demanded, objectives_with_data
+from tasks.plant.faults import Fault
+from tasks.plant.site import Site
+
+MOST_UNITS = 20_000
+"""In one cycle."""
+MOST_DISPATCHED = 1_000_000
+"""A sheet of the workbook holds little more."""
+MOST_MODELS = 1_000
+MOST_STATIONS = 500
+LONGEST_RUN = 1_000_000
+
+_NEEDS = {
+    "utility": "station_times, or task_times to balance",
+    "idle": "station_times, or task_times to balance",
+    "setup": "setups",
+    "violations": "rules and options",
+}
+
+
+def check(site: Site, wanted: Sequence[str]) -> Iterator[Fault]:
+    yield from _too_large(site)
+    yield from _objectives_without_data(site, wanted)
+    yield from _missing_times(site)
+    yield from _unnumbered_stations(site)
+    yield from _launched(site)
+
+
+def _too_large(site: Site) -> Iterator[Fault]:
+    demand, line = demanded(site), f"Line {site.name}"
+    total = sum(row.whole("quantity") for row in demand)
+    units = total // cycle(site)[1]
+    if total > MOST_DISPATCHED or units > MOST_UNITS:
+        size = f"a demand of {total:,} units, and the most is {MOST_DISPATCHED:,}"
+        fix = "Plan a shorter period."
+        if total <= MOST_DISPATCHED:
+            size = f"{units:,} units to put in order, and the most is {MOST_UNITS:,}"
+            fix = "Plan a shorter period, or give a cyclic line quantities that share a factor."
+        yield max(demand, key=lambda row: row.whole("quantity")).fault("quantity", f"{line} has {size}.", fix)
+    if len(demand) > MOST_MODELS:
+        problem = f"{line} has {len(demand):,} models, and the most is {MOST_MODELS:,}."
+        yield demand[MOST_MODELS].fault("model", problem, "Join models that have the same times and options.")
+    stations = list({row.text("station"): row for row in site.rows("station_times")}.values())
+    if len(stations) > MOST_STATIONS:
+        problem = f"{line} has {len(stations):,} stations, and the most is {MOST_STATIONS:,}."
+        yield stations[MOST_STATIONS].fault("station", problem, "Leave out those that are never overloaded.")
+    for row in site.rows("rules"):
+        for column in ("at_most", "in_every"):
+            if row.whole(column) > LONGEST_RUN:
+                yield row.fault(column, "No dispatch list is so long.", f"Give at most {LONGEST_RUN:,}.")
+
+
+def _objectives_without_data(site: Site, wanted: Sequence[str]) -> Iterator[Fault]:
+    possible = {objective.name for objective in (*objectives_with_data(site), CHANGES)}
+    for name in wanted:
+        if name not in possible:
+            yield Fault(
+                f"Line {site.name} has no data for the objective {name}.",
+                f"Give it rows in {_NEEDS[name]}, or leave {name} out of the objectives.",
+            )
+
+
+def _missing_times(site: Site) -> Iterator[Fault]:
+    timed = {(row.text("station"), row.text("model")) for row in site.rows("station_times")}
+    stations = list(dict.fromkeys(row.text("station") for row in site.rows("station_times")))
+    for row in demanded(site):
+        model = row.text("model")
+        missing = [station for station in stations if (station, model) not in timed]
+        if missing:
+            where = ", ".join(missing[:5]) + (f" and {len(missing) - 5} more" if len(missing) > 5 else "")
+            where = "any station" if len(missing) == len(stations) else f"station {where}"
+            yield row.fault(
+                "model",
+                f"On line {site.name}, station_times has no time for {model} at {where}.",
+                "Add it there, with a time of 0 where the model needs no work.",
+            )
+
+
+def _unnumbered_stations(site: Site) -> Iterator[Fault]:
+    if site.rows("station_times") or not site.rows("task_times"):
+        return
+    for row in (*site.rows("stations"), *site.rows("setups")):
+        name = row.text("station") if row.has("station") else "1"
+        if not (name.isascii() and name.isdigit()) or name.startswith("0"):
+            yield row.fault(
+                "station",
+                f"Line {site.name} takes its stations from its balance, which names them 1, 2, 3 and so on.",
+                "Use the station's number.",
+            )
+
+
+def _launched(site: Site) -> Iterator[Fault]:
+    quantities = {row.text("model"): row.whole("quantity") for row in site.rows("demand")}
+    rows = sorted(site.rows("launched"), key=lambda row: row.whole("position"))
+    totals = Counter(row.text("model") for row in rows)
+    seen: Counter[str] = Counter()
+    previous = 0
+    for row in rows:
+        position, model = row.whole("position"), row.text("model")
+        if position != previous + 1:
+            problem = f"On line {site.name}, nothing is launched at position {previous + 1}."
+            yield row.fault("position", problem, "Number the launched units 1, 2, 3 and so on, with no gaps.")
+        previous = position
+        seen[model] += 1
+        if seen[model] == quantities[model] + 1:
+            yield row.fault(
+                "model",
+                f"Line {site.name} has launched {totals[model]} of {model},"
+                f" but its demand is {quantities[model]}.",
+                "Launched units count toward demand: raise the quantity, or take this row out.",
+            )

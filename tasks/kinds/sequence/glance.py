@@ -1,0 +1,37 @@
+"""A small picture of an order: one lane for each model."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader
+
+from models.arrays import Flags
+from models.sequence.problem import SequencePlan, SequenceProblem
+from tasks.view import COLOURS, Drawing
+
+_MOST_UNITS = 300
+_MOST_LANES = 12
+_SPELT_OUT = 12
+_TEMPLATES = Environment(loader=PackageLoader("tasks.kinds.sequence"), autoescape=True)
+
+
+def glance(problem: SequenceProblem, plan: SequencePlan) -> Drawing:
+    order = problem.order(plan["sequence"][:_MOST_UNITS])
+    commonest = np.sort(np.argsort(-np.array(problem.counts), kind="stable")[:_MOST_LANES]).tolist()
+    lanes = [_lane(problem.models[m], COLOURS[m % len(COLOURS)], order == m) for m in commonest]
+    if len(problem.models) > _MOST_LANES:
+        lanes.append(_lane("The others", COLOURS[-1], ~np.isin(order, commonest)))
+    if problem.units <= _SPELT_OUT:
+        note = " → ".join(plan["sequence"])
+    else:
+        note = f"Positions 1 to {len(order):,} of {problem.units:,}, from left to right."
+    return Drawing(
+        "The order", _TEMPLATES.get_template("lanes.html").render(lanes=lanes, units=len(order)), note
+    )
+
+
+def _lane(name: str, colour: str, filled: Flags) -> dict[str, Any]:
+    runs = ((drawn, len(list(run))) for drawn, run in itertools.groupby(filled.tolist()))
+    path = "".join(f"h{length}" if drawn else f"m{length} 0" for drawn, length in runs)
+    return {"name": name, "colour": colour, "path": path}

@@ -1,0 +1,62 @@
+"""The sequence as the stages see it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from models.sequence.model import SequenceModel
+from models.sequence.problem import OBJECTIVES, SequencePlan, SequenceProblem
+from tasks.kinds.protocol import EditedRow, Kind, Upstream
+from tasks.kinds.sequence import report
+from tasks.kinds.sequence.build import build
+from tasks.kinds.sequence.checks import check
+from tasks.kinds.sequence.glance import glance
+from tasks.kinds.sequence.sheets import DISPATCH, dispatch_sheet, read_dispatch
+from tasks.kinds.sequence.tables import TABLES
+from tasks.plant.faults import Fault
+from tasks.plant.site import Site
+from tasks.view import Block, Section, Sheet
+
+
+class SequenceKind(Kind[SequenceProblem, SequencePlan]):
+    name = "sequence"
+    title = "Line sequence"
+    tables = TABLES
+    objectives = OBJECTIVES
+    model = SequenceModel()
+
+    def applies(self, site: Site) -> bool:
+        return bool(site.rows("demand"))
+
+    def waits_for(self, site: Site) -> str | None:
+        return "balance" if site.rows("task_times") and not site.rows("station_times") else None
+
+    def check(self, site: Site, wanted: Sequence[str]) -> Iterable[Fault]:
+        return check(site, wanted)
+
+    def build(
+        self, site: Site, wanted: Sequence[str], upstream: Upstream | None, published: SequencePlan | None
+    ) -> SequenceProblem:
+        return build(site, wanted, upstream.problem.timing(upstream.plan) if upstream else None, published)
+
+    def differences(self, old: SequencePlan, new: SequencePlan) -> list[str]:
+        return report.differences(old, new)
+
+    def headline(self, problem: SequenceProblem, plan: SequencePlan) -> str:
+        return report.headline(problem, plan)
+
+    def details(self, problem: SequenceProblem, plan: SequencePlan) -> dict[str, Any]:
+        return report.details(problem, plan)
+
+    def section(self, problem: SequenceProblem, plan: SequencePlan, seed: int) -> Section:
+        return report.section(problem, plan, seed)
+
+    def glance(self, problem: SequenceProblem, plan: SequencePlan) -> Sequence[Block]:
+        return [glance(problem, plan)] if plan["sequence"] else []
+
+    def sheets(self, problem: SequenceProblem, plan: SequencePlan) -> Sequence[Sheet]:
+        return [dispatch_sheet(problem, plan)]
+
+    def read_sheets(
+        self, problem: SequenceProblem, sheets: Mapping[str, Sequence[EditedRow]]
+    ) -> tuple[SequencePlan, list[Fault]]:
+        return read_dispatch(problem, sheets.get(DISPATCH, ()))

@@ -1,0 +1,59 @@
+"""The dispatch list, and reading it back after a planner has edited it."""
+
+from collections.abc import Sequence
+
+from models.sequence.problem import SequencePlan, SequenceProblem
+from tasks.kinds.protocol import EditedRow
+from tasks.plant.faults import Fault
+from tasks.view import Sheet
+
+DISPATCH = "Dispatch"
+
+
+def dispatch_sheet(problem: SequenceProblem, plan: SequencePlan) -> Sheet:
+    rows = [
+        (
+            place + 1,
+            model,
+            place // len(plan["sequence"]) + 1,
+            round(place * problem.interval, 6) if problem.interval else None,
+            "launched" if place < len(problem.launched) else None,
+        )
+        for place, model in enumerate(plan["sequence"] * plan["repeats"])
+    ]
+    return Sheet(DISPATCH, ("position", "model", "cycle", "launch_time", "status"), rows)
+
+
+def read_dispatch(problem: SequenceProblem, rows: Sequence[EditedRow]) -> tuple[SequencePlan, list[Fault]]:
+    """The `position` column gives the order, so sorting the sheet changes nothing."""
+    faults: list[Fault] = []
+    placed: dict[float, EditedRow] = {}
+    for row in rows:
+        position = _number(row.cells.get("position", ""))
+        if position is None:
+            faults.append(_fault(row, "position", "This is no position.", "Give the unit's place, from 1."))
+        elif position in placed:
+            problem_text = f"Row {placed[position].number} has this position too."
+            faults.append(_fault(row, "position", problem_text, "Give each unit its own position."))
+        elif not row.cells.get("model"):
+            faults.append(_fault(row, "model", "The model is blank.", "Name it, or delete the row."))
+        else:
+            placed[position] = row
+    models = [placed[position].cells["model"] for position in sorted(placed)]
+    cycle = models[: problem.units]
+    if models == cycle * problem.repeats:
+        return {"sequence": cycle, "repeats": problem.repeats}, faults
+    return {"sequence": models, "repeats": 1}, faults
+
+
+def _number(text: str) -> float | None:
+    """Fractions are allowed: 2.5 puts a unit between two others."""
+    try:
+        number = float(text)
+    except ValueError:
+        return None
+    return number if 0 <= number < float("inf") else None
+
+
+def _fault(row: EditedRow, column: str, problem: str, fix: str) -> Fault:
+    return Fault(problem, fix, sheet=DISPATCH, row=row.number, column=column, value=row.cells.get(column, ""))

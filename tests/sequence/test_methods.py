@@ -1,0 +1,156 @@
+"""The MILP, the search and the decoder against the evaluator and against enumeration."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import linear_sum_assignment
+
+from models.judge import judged
+from models.multiobjective.exact import exact_front
+from models.protocol import Point
+from models.sequence.annealing import Annealer
+from models.sequence.bounds import counting_bounds
+from models.sequence.model import SequenceModel
+from models.sequence.pricing import line_of, price
+from models.sequence.problem import CHANGES, OBJECTIVES, SETUP, VARIATION, VIOLATIONS, Rule
+from models.sequence.starts import repaired, spread
+from models.sequence.walk import wander
+from models.solve import Request, solve
+from tests.fronts import assert_same_front, enumerated_front
+from tests.sequence.lines import all_plans, line, plan, random_line, station
+
+MODEL = SequenceModel()
+
+
+def solved(problem, method="search", **options):
+    outcome = solve(Request(MODEL, problem, method, **options))
+    return outcome, [judged(MODEL, problem, point).vector for point in outcome.findings.front]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_milp_alone_finds_the_enumerated_front(seed):
+    problem = random_line(seed)
+    found = [point.vector for point in exact_front(MODEL, problem).front]
+    assert_same_front(found, enumerated_front(MODEL, problem, all_plans(problem)))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_search_finds_the_enumerated_front_and_its_bounds_hold(seed):
+    problem = random_line(100 + seed, units=7)
+    front = enumerated_front(MODEL, problem, all_plans(problem))
+    assert_same_front(solved(problem)[1], front)
+    everything = replace(problem, objectives=OBJECTIVES)
+    least = np.min([MODEL.evaluate(everything, p).vector(OBJECTIVES) for p in all_plans(problem)], axis=0)
+    assert (np.array([*counting_bounds(everything).values()]) <= least + 1e-9).all()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_decoder_prices_as_the_evaluator_does(seed):
+    problem = random_line(seed, units=(5, 40)[seed % 2], objectives=OBJECTIVES)
+    decoder = MODEL.decoder(problem)
+    population = np.random.default_rng(seed).random((5, decoder.keys))
+    for keys, vector, excess in zip(population, *decoder.price(population), strict=True):
+        assert excess == 0
+        assert judged(MODEL, problem, Point(tuple(vector), decoder.plan(keys))).vector == pytest.approx(
+            vector
+        )
+
+
+@pytest.mark.parametrize("objective", range(len(OBJECTIVES)))
+@pytest.mark.parametrize("units", [4, 9, 40, 400])
+def test_the_moves_changes_add_up_to_the_change_in_price(objective, units):
+    for seed in range(12):
+        problem = random_line(seed, units, OBJECTIVES)
+        annealer = Annealer(line_of(problem), units, seed)
+        annealer.start_at(spread(problem, np.random.default_rng(seed)))
+        weights, style = annealer.steering(np.eye(len(OBJECTIVES))[objective])
+        before = price(annealer.line, annealer.order)[objective]
+        _, change = wander(
+            annealer.line, annealer.walk, weights, style._replace(in_batches=0.3), 3.0, 200_000
+        )
+        verdict = MODEL.evaluate(problem, problem.plan(annealer.order))
+        assert not verdict.faults
+        rounding = 1e-3 * units if objective < 2 else 1e-7  # the walk counts time in ticks
+        assert verdict.vector(OBJECTIVES)[objective] - before == pytest.approx(change, abs=rounding)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_variation_corner_is_that_of_a_dense_assignment(seed):
+    problem = random_line(seed, 150, [VARIATION])
+    positions, launched = np.arange(1, 151), len(problem.launched)
+    models, costs = [], []
+    for model, (count, cost) in enumerate(zip(problem.counts, problem.variation_costs, strict=True)):
+        for unit in range(problem.launched.count(model), count):
+            added = abs((unit + 1) / positions - count / 150) - abs(unit / positions - count / 150)
+            costs.append(cost * np.cumsum(added[::-1])[::-1][launched:])
+            models.append(model)
+    _, holders = linear_sum_assignment(np.array(costs).T)
+    order = np.array([*problem.launched, *np.array(models)[holders]])
+    least = MODEL.evaluate(problem, problem.plan(order)).values["variation"]
+    outcome, front = solved(problem)
+    assert outcome.status == "optimal"
+    assert front == [pytest.approx((least,))]
+    assert outcome.findings.bounds == {"variation": pytest.approx(least)}
+
+
+def test_one_seed_gives_one_front():
+    problem, work = random_line(3, 80, OBJECTIVES), {"search": 30_000_000}
+    first, again, other = (solved(problem, seed=seed, replay=work)[0].findings for seed in (1, 1, 2))
+    assert first == again
+    assert first != other
+
+
+def test_reporting_does_not_change_the_search():
+    problem = random_line(3, 80, OBJECTIVES)
+    watched, alone = MODEL.search(problem, 0), MODEL.search(problem, 0)
+    for _ in itertools.islice(zip(watched.steps(), alone.steps(), strict=True), 60):
+        watched.findings()
+    assert watched.findings() == alone.findings()
+
+
+def test_rules_that_can_just_be_kept_are_kept():
+    # 1 in 2 and 1 in 3 leave no slack: A (both) or B and C must fall on every second and every third place.
+    rules = Rule("x", 1, 2, (True, True, False, False)), Rule("y", 1, 3, (True, False, True, False))
+    outcome, front = solved(line((10, 20, 10, 20), [VIOLATIONS], rules=rules))
+    assert (outcome.status, front) == ("optimal", [(0.0,)])
+
+
+def test_the_setup_corner_passes_through_a_model_that_is_free_to_change_to():
+    setups = tuple(tuple(9.0 * (one != to and 0 not in (one, to)) for to in range(5)) for one in range(5))
+    outcome, front = solved(line((3, 200, 200, 200, 201), [SETUP], setups=setups))
+    assert (outcome.status, front) == ("optimal", [(0.0,)])
+
+
+def test_a_repair_changes_only_what_the_new_demand_forces():
+    problem = line((2, 3, 1), [CHANGES], published=plan("ABAZAB"), launched=(0,))
+    repair = problem.plan(repaired(problem, problem.published, np.random.default_rng(0)))
+    assert MODEL.evaluate(problem, repair).values["changes"] == 2  # Z is gone, and there is one A fewer
+
+
+def test_a_search_starts_from_the_published_plan():
+    problem = random_line(5, 60, OBJECTIVES[:3])
+    published = problem.plan(spread(problem, np.random.default_rng(1)))
+    search = MODEL.search(
+        replace(problem, objectives=(*OBJECTIVES[:3], CHANGES), published=published), 0, published
+    )
+    next(search.steps())
+    assert published in [point.plan for point in search.findings().front]
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "search", "nsga2", "mohs"])
+@pytest.mark.parametrize(
+    ("problem", "only"),
+    [
+        (line((), stations=(station(15),), interval=10.0), plan("")),
+        (line((1,), cyclic=True, repeats=40, stations=(station(15, 12),), interval=10.0), plan("A", 40)),
+        (line((30,), variation_costs=(1e9,), rules=(Rule("o", 1, 99, (True,)),)), plan("A" * 30)),
+        (line((2, 1), launched=(0, 1, 0)), plan("ABA")),
+        (line((3, 1), launched=(1,)), plan("BAAA")),
+    ],
+)
+def test_a_line_with_one_possible_order_gets_it(problem, only, method):
+    outcome, _ = solved(problem, method, replay={"search": 1})
+    assert [point.plan for point in outcome.findings.front] == [only]
+    assert outcome.status == ("feasible" if method in ("nsga2", "mohs") else "optimal")
