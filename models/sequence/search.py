@@ -17,7 +17,7 @@ from models.sequence.bounds import counting_bounds
 from models.sequence.levelling import level
 from models.sequence.moves import REACH, Style
 from models.sequence.neighbours import try_neighbours
-from models.sequence.pricing import Line, Rules, line_of, price
+from models.sequence.pricing import Line, line_of, price
 from models.sequence.problem import SETUP, VARIATION, SequencePlan, SequenceProblem
 
 _SHORT = 60
@@ -131,7 +131,7 @@ class SequenceSearch(Search[SequencePlan]):
     def _tours(self, objective: int) -> Iterator[int]:
         """Find cheap ways through the models on a few units of each, and build batches along them."""
         problem, weights = self._problem, self._alone(objective)
-        bare = self._line._replace(rules=Rules(*(values[:0] for values in self._line.rules)))
+        bare = self._line._replace(rules=self._line.rules._replace(run=self._line.rules.run[:0]))
         tour = starts.nearest_neighbours(bare.setups, problem.launched[-1] if problem.launched else 0)
         yield from self._batches(tour)
         lead = problem.launched[-1:]

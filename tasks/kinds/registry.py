@@ -3,7 +3,10 @@
 from typing import Any
 
 from tasks.kinds.protocol import Kind
+from tasks.kinds.sequence.kind import SequenceKind
 
-_KINDS: list[Kind[Any, Any]] = []
+_KINDS: list[Kind[Any, Any]] = [
+    SequenceKind(),
+]
 
 KINDS = {kind.name: kind for kind in _KINDS}
