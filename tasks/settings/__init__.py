@@ -1,0 +1,1 @@
+"""Settings: flags, then PLANTPLAN_* variables, then plant.toml."""

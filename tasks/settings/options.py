@@ -1,0 +1,155 @@
+"""Every setting, with its type, range and default."""
+
+import os
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from cronsim import CronSim, CronSimError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, HttpUrl, field_validator, model_validator
+
+from models.selection.preferences import Preferences, Rule, SoftLimit
+from models.solve import Method
+from tasks.fit.options import FitOptions
+from tasks.ingest.options import ReadOptions
+from tasks.settings.sources import DEFAULT_STORE
+
+
+def _names(value: Any) -> Any:
+    """Accept "a,b" for a list."""
+    return (
+        [name.strip().lower() for name in value.split(",") if name.strip()]
+        if isinstance(value, str)
+        else value
+    )
+
+
+def _pairs(value: Any) -> Any:
+    """Accept "a=1,b=2" for a table."""
+    if not isinstance(value, str):
+        return value
+    pairs = [part.partition("=") for part in value.split(",")]
+    if not all(sign for _, sign, _ in pairs):
+        raise ValueError("write it as name=value,name=value")
+    return {name.strip(): given.strip() for name, _, given in pairs}
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Weight = Annotated[float, Field(ge=0)]
+
+
+class _Options(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Limit(_Options):
+    met: float
+    broken: float
+    weight: Weight = 1.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_pair(cls, value: Any) -> Any:
+        """Accept [met, broken] and "met:broken"."""
+        parts = value.split(":") if isinstance(value, str) else value
+        if isinstance(parts, list | tuple) and len(parts) in (2, 3):
+            return dict(zip(("met", "broken", "weight"), parts, strict=False))
+        return value
+
+    @model_validator(mode="after")
+    def _has_width(self) -> Self:
+        if self.met == self.broken:
+            raise ValueError("its two values must differ")
+        return self
+
+
+class Solving(_Options):
+    """The settings that each kind of problem can have for itself."""
+
+    objectives: Names = ()
+    method: Method = "auto"
+    time_limit: Annotated[float, Field(gt=0)] | None = None
+    seed: Annotated[int, Field(ge=0)] = 0
+    select: Rule = "dea"
+    weights: Annotated[dict[str, Weight], BeforeValidator(_pairs)] = {}
+    guard: Share = 0.25
+    floor: Share = 0.0
+    limits: Annotated[dict[str, Limit], BeforeValidator(_pairs)] = {}
+    margin: Annotated[float, Field(ge=0)] = 0.05
+
+    @property
+    def preferences(self) -> Preferences:
+        limits = {name: SoftLimit(**limit.model_dump()) for name, limit in self.limits.items()}
+        return Preferences(self.select, self.weights, self.guard, self.floor, limits)
+
+    def narrowed(self, objectives: Sequence[str]) -> Self:
+        """Without what concerns other kinds' objectives."""
+        return self.model_copy(
+            update={
+                "objectives": tuple(dict.fromkeys(name for name in self.objectives if name in objectives)),
+                "weights": {name: weight for name, weight in self.weights.items() if name in objectives},
+                "limits": {name: limit for name, limit in self.limits.items() if name in objectives},
+            }
+        )
+
+
+class Serving(_Options):
+    cron: str = "0 2 * * *"
+    timezone: str = "UTC"
+    host: str = "127.0.0.1"
+    port: Annotated[int, Field(ge=1, le=65535)] = 4200
+    settle: Annotated[float, Field(gt=0)] = 5.0
+    """Seconds for which the files must rest before a change counts."""
+
+    @field_validator("cron")
+    @classmethod
+    def _is_cron(cls, cron: str) -> str:
+        try:
+            if len(cron.split()) == 5 and next(CronSim(cron, datetime.now())):
+                return cron
+        except (CronSimError, StopIteration):
+            pass
+        raise ValueError('give minute, hour, day, month and weekday: "30 2 * * *" is 02:30 each night')
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_zone(cls, zone: str) -> str:
+        if zone not in available_timezones():
+            raise ValueError('there is no such time zone; write it like "Europe/Berlin"')
+        return zone
+
+    def next_night(self, after: datetime) -> datetime:
+        return next(CronSim(self.cron, after.astimezone(ZoneInfo(self.timezone))))
+
+
+class Running(_Options):
+    """The settings of a run as a whole."""
+
+    store: Path = DEFAULT_STORE
+    as_json: bool = Field(False, alias="json")
+    only: Names = ()
+    workers: Annotated[int, Field(ge=1)] = Field(default_factory=_cores)
+    fresh: bool = False
+    set: Annotated[dict[str, str | float | bool], BeforeValidator(_pairs)] = {}
+    dask: str | None = None
+    notify: HttpUrl | None = None
+    input: ReadOptions = ReadOptions()
+    fit: FitOptions = FitOptions.model_validate({})
+    serve: Serving = Serving()
+
+
+class Settings(Running):
+    kinds: dict[str, Solving]
+
+    def on_record(self) -> dict[str, Any]:
+        """What a manifest keeps. Addresses stay out, since they may hold a secret."""
+        return self.model_dump(
+            mode="json", include={"only", "workers", "fresh", "set", "input", "fit", "kinds"}
+        )

@@ -1,0 +1,112 @@
+"""Join the sources into one set of settings, naming the source of each that is wrong."""
+
+import contextlib
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from tasks.kinds.registry import KINDS
+from tasks.plant.faults import Fault, InputError, suggestion
+from tasks.settings.options import Running, Settings, Solving
+from tasks.settings.sources import DEFAULT_STORE, Source, setting, sources
+
+_SECTIONS = ("input", "fit", "serve")
+
+
+def resolve(plant: Path | None, flags: Mapping[str, Any]) -> Settings:
+    """A stronger source wins even where a weaker one speaks of one kind alone."""
+    running: dict[str, Any] = {}
+    solving: dict[str, dict[str, Any]] = {kind: {} for kind in KINDS}
+    faults: list[Fault] = []
+    for source in sources(plant, flags, (*KINDS, *_SECTIONS)):
+        values = dict(source.values)
+        if "columns" in values and isinstance(values.setdefault("input", {}), dict):
+            values["input"] = values["input"] | {"columns": values.pop("columns")}
+        for_all = {name: values.pop(name) for name in Solving.model_fields if name in values}
+        faults += _solving_faults(source, (), for_all, KINDS)
+        for kind, chosen in solving.items():
+            own = values.pop(kind, {})
+            own = (
+                {name.replace("-", "_"): value for name, value in own.items()}
+                if isinstance(own, dict)
+                else own
+            )
+            faults += _solving_faults(source, (kind,), own, [kind])
+            chosen |= for_all | (own if isinstance(own, dict) else {})
+        faults += _faults(source, (), values, Running)
+        for name, value in values.items():
+            joins = name in _SECTIONS and isinstance(value, dict) and isinstance(running.get(name), dict)
+            running[name] = running[name] | value if joins else value
+    if faults:
+        raise InputError(faults)
+    kinds = {kind: Solving(**chosen).narrowed(_objectives([kind])) for kind, chosen in solving.items()}
+    settings = Settings(**running, kinds=kinds)
+    if unknown := [kind for kind in settings.only if kind not in KINDS]:
+        raise InputError(
+            Fault(f'There is no kind "{kind}".', _nearest(kind, KINDS), "--only") for kind in unknown
+        )
+    return settings
+
+
+def enough_to_report(plant: Path, flags: Mapping[str, Any]) -> Settings:
+    """The store and the address for notices, as far as they can be had from settings that have errors."""
+    for readable in (plant, None):
+        with contextlib.suppress(InputError, ValidationError):
+            given = {name: setting(name, readable, flags.get(name)) for name in ("store", "notify")}
+            return Settings(**{name: value for name, value in given.items() if value}, kinds={})
+    return Settings.model_validate({"store": flags.get("store") or DEFAULT_STORE, "kinds": {}})
+
+
+def _objectives(kinds: Collection[str]) -> list[str]:
+    return [objective.name for kind in kinds for objective in KINDS[kind].objectives]
+
+
+def _nearest(name: str, known: Collection[str]) -> str:
+    return suggestion(name, known) or f"Use one of: {', '.join(dict.fromkeys(known))}."
+
+
+def _solving_faults(
+    source: Source, path: tuple[str, ...], values: Any, kinds: Collection[str]
+) -> list[Fault]:
+    if faults := list(_faults(source, path, values, Solving)):
+        return faults
+    solving, known = Solving(**values), _objectives(kinds)
+    for field in ("objectives", "weights", "limits"):
+        place = f"{source.spell((*path, field))} in {source.name}"
+        unknown = [name for name in getattr(solving, field) if name not in known]
+        faults += [
+            Fault("There is no such objective.", _nearest(name, known), place, value=name) for name in unknown
+        ]
+    for objective in (objective for kind in kinds for objective in KINDS[kind].objectives):
+        limit = solving.limits.get(objective.name)
+        if limit and objective.sign * (limit.broken - limit.met) < 0:
+            problem = f"For {objective.name}, {'more' if objective.maximised else 'less'} is better."
+            place = f"{source.spell((*path, 'limits'))} in {source.name}"
+            fix = "Give the fully acceptable value first."
+            faults.append(Fault(problem, fix, place, value=f"{limit.met:g}, {limit.broken:g}"))
+    return faults
+
+
+def _faults(source: Source, path: tuple[str, ...], values: Any, model: type[BaseModel]) -> Iterator[Fault]:
+    try:
+        model.model_validate(values)
+    except ValidationError as invalid:
+        for error in invalid.errors():
+            within = tuple(str(part) for part in error["loc"])
+            place = f"{source.spell((*path, *within))} in {source.name}"
+            if error["type"] == "extra_forbidden":
+                yield Fault("There is no such setting.", _nearest(within[-1], _names(model, within)), place)
+            else:
+                problem = error["msg"].removeprefix("Value error, ").replace("Input should", "It should")
+                yield Fault(f"{problem[0].upper()}{problem[1:]}.", "", place, value=str(error["input"]))
+
+
+def _names(model: Any, path: tuple[str, ...]) -> list[str]:
+    """The settings that may stand where the path's last one does."""
+    for part in path[:-1]:
+        fields = getattr(model, "model_fields", None)
+        model = fields[part].annotation if fields else get_args(model)[-1]
+    beside = [*Solving.model_fields, *KINDS, "columns"] if model is Running else []
+    return [field.alias or name for name, field in model.model_fields.items()] + beside

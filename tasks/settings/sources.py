@@ -1,0 +1,82 @@
+"""Where settings come from. Light enough for the commands that must answer at once."""
+
+import os
+import tomllib
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tasks.plant.faults import Fault, InputError
+
+FILE = "plant.toml"
+PREFIX = "PLANTPLAN_"
+DEFAULT_STORE = Path("plantplan-store")
+_NOT_SETTINGS = {"PLANTPLAN_CACHE"}
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    """The file's name, "the environment" or "the command"."""
+    values: Mapping[str, Any]
+
+    def spell(self, path: tuple[str, ...]) -> str:
+        """A setting's name as it is written in this source."""
+        if self.name == "the environment":
+            return PREFIX + "_".join(path).upper()
+        return f"--{path[0].replace('_', '-')}" if self.name == "the command" else ".".join(path)
+
+
+def sources(plant: Path | None, flags: Mapping[str, Any], sections: Collection[str] = ()) -> list[Source]:
+    """The sources of a plant's settings, the weakest first."""
+    given = {name: value for name, value in flags.items() if value is not None}
+    return [
+        Source(FILE, _file(plant)),
+        Source("the environment", _variables(sections)),
+        Source("the command", given),
+    ]
+
+
+def setting(name: str, plant: Path | None, flag: Any) -> Any:
+    """One setting's value as given, or None."""
+    found = [source.values[name] for source in sources(plant, {name: flag}) if name in source.values]
+    return found[-1] if found else None
+
+
+def store_folder(flag: Any) -> Path:
+    """The store of a command that names no plant; a plant.toml in the working folder counts."""
+    return Path(setting("store", Path(), flag) or DEFAULT_STORE)
+
+
+def _file(plant: Path | None) -> dict[str, Any]:
+    if plant is None:
+        return {}
+    path = (plant if plant.is_dir() else plant.parent) / FILE
+    try:
+        data = path.read_bytes()
+        values = tomllib.loads(
+            data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        )
+    except (FileNotFoundError, NotADirectoryError):
+        return {}
+    except (OSError, ValueError) as error:
+        fix = 'Save it as UTF-8, with one setting a line, such as time_limit = 30 or method = "search".'
+        raise InputError([Fault(f"It cannot be read: {error}.", fix, FILE)]) from None
+    values = {name.replace("-", "_"): value for name, value in values.items()}
+    if isinstance(values.get("store"), str):  # relative to the file, so that it holds from any folder
+        values["store"] = path.parent / Path(values["store"]).expanduser()
+    return values
+
+
+def _variables(sections: Collection[str]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for variable, value in sorted(os.environ.items()):
+        if variable.startswith(PREFIX) and variable not in _NOT_SETTINGS and value:
+            name = variable.removeprefix(PREFIX).lower()
+            section, _, rest = name.partition("_")
+            if section not in sections:
+                values[name] = value
+            elif rest:
+                values.setdefault(section, {})[rest] = value
+    return values
