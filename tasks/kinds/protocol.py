@@ -42,6 +42,8 @@ class Kind(ABC, Generic[ProblemT, PlanT]):
     model: Model[ProblemT, PlanT]
     formats: ClassVar[Mapping[str, Callable[[Path], Mapping[str, Any]]]] = {}
     """By file ending, readers of the field's own formats; each gives a plant's tables."""
+    swept_details: ClassVar[Mapping[str, str]] = {}
+    """The labels of those `details` that a sweep charts beside the objectives."""
 
     @abstractmethod
     def applies(self, site: Site) -> bool:

@@ -10,3 +10,4 @@ _KINDS: list[Kind[Any, Any]] = [
 ]
 
 KINDS = {kind.name: kind for kind in _KINDS}
+SCHEMA = tuple({table.name: table for kind in _KINDS for table in kind.tables}.values())

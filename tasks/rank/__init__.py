@@ -1,0 +1,1 @@
+"""Score each front, and choose the plan to publish."""

@@ -1,0 +1,1 @@
+"""Pose a plant's problems, and solve each in a child process."""

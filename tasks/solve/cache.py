@@ -1,0 +1,59 @@
+"""Finished solves, kept so that a later run need not repeat them. Any of them may be deleted."""
+
+import contextlib
+import json
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from models.protocol import Findings, Point
+from models.solve import Outcome, Request
+from tasks.fingerprint import fingerprint
+from tasks.solve.solvers import Attempt, judge
+from tasks.store.files import write_atomically
+
+KEPT_FOR = 14 * 24 * 3600
+
+
+def request_key(request: Request[Any]) -> str:
+    """Preferences shape a solve only through the MILPs of max-min and weighted."""
+    own_milp = request.preferences.rule != "dea" and request.route()[0] == "exact"
+    return fingerprint(
+        type(request.model).__name__,
+        request.problem,
+        (request.method, request.seed, request.seconds, request.published, request.replay),
+        request.preferences if own_milp else None,
+    )
+
+
+class SolveCache:
+    def __init__(self, folder: Path, reads: bool = True) -> None:
+        self._folder = folder
+        self._reads = reads
+
+    def get(self, request: Request[Any]) -> Attempt | None:
+        """A kept solve is judged again, and ignored if it is damaged."""
+        if not self._reads:
+            return None
+        try:
+            kept = json.loads(self._path(request).read_bytes())
+            front = [Point(tuple(point["vector"]), point["plan"]) for point in kept["findings"]["front"]]
+            findings = Findings(**kept["findings"] | {"front": front})
+            attempt = judge(request, Attempt(Outcome(**kept | {"findings": findings})))
+        except (OSError, ValueError, LookupError, TypeError):
+            return None
+        return None if attempt.mishap else attempt
+
+    def put(self, request: Request[Any], attempt: Attempt) -> None:
+        if not attempt.mishap and attempt.outcome.status != "no_plan":
+            write_atomically(self._path(request), json.dumps(asdict(attempt.outcome)).encode())
+
+    def prune(self) -> None:
+        for path in self._folder.glob("*"):
+            with contextlib.suppress(OSError):
+                if time.time() - path.stat().st_mtime > KEPT_FOR:
+                    path.unlink()
+
+    def _path(self, request: Request[Any]) -> Path:
+        return self._folder / f"{request_key(request)}.json"

@@ -1,0 +1,98 @@
+"""The problems that a plant poses."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from models.solve import Request
+from tasks.fingerprint import fingerprint
+from tasks.kinds.protocol import Kind, Upstream
+from tasks.kinds.registry import KINDS
+from tasks.plant.faults import Fault, InputError
+from tasks.plant.plant import Plant
+from tasks.plant.site import Site
+from tasks.settings.options import Settings, Solving
+from tasks.store.runs import Standing, Trigger
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    kind: Kind[Any, Any]
+    site: Site
+    solving: Solving
+    after: "Job | None" = None
+    """The job whose chosen plan this one is built from."""
+    standing: Standing | None = None
+    """The plan in force."""
+    trigger: Trigger = "manual"
+
+    def __str__(self) -> str:
+        return f"{self.kind.name} {self.site.name}"
+
+    @property
+    def published(self) -> dict[str, Any] | None:
+        choice = self.standing.result.choice if self.standing else None
+        return choice.plan if choice else None
+
+    @property
+    def baseline(self) -> dict[str, Any] | None:
+        """A re-plan starts from the published plan, and counts its changes."""
+        return self.published if self.trigger == "replan" else None
+
+    def problem(self, upstream: Upstream | None, baseline: dict[str, Any] | None = None) -> Any:
+        return self.kind.build(self.site, self.solving.objectives, upstream, baseline)
+
+    def key(self, upstream: Upstream | None) -> str:
+        return fingerprint(self.kind.name, self.problem(upstream), self.solving.model_dump())
+
+    def request(self, upstream: Upstream | None, baseline: dict[str, Any] | None) -> Request[Any]:
+        problem, solving = self.problem(upstream, baseline), self.solving
+        return Request(
+            self.kind.model,
+            problem,
+            solving.method,
+            solving.seed,
+            solving.time_limit,
+            solving.preferences,
+            baseline,
+        )
+
+
+def find_jobs(plant: Plant, solving: Mapping[str, Solving], only: tuple[str, ...] = ()) -> list[Job]:
+    """One job for each sound problem of the kinds asked for, and for each that those wait for."""
+    jobs: dict[tuple[str, str], Job] = {}
+    for kind in KINDS.values():
+        owner = kind.tables[0].owner
+        for site in plant.sites(owner):
+            if plant.is_sound(owner, site.name) and kind.applies(site):
+                after = jobs.get((kind.waits_for(site) or "", site.name))
+                jobs[kind.name, site.name] = Job(kind, site, solving.get(kind.name, Solving()), after)
+    wanted = {job for job in jobs.values() if not only or job.kind.name in only}
+    wanted |= {job.after for job in wanted if job.after}
+    return [job for job in jobs.values() if job in wanted]
+
+
+def pose(plant: Plant, settings: Settings) -> list[Job]:
+    """The plant's jobs. Raises every fault of the plant at once, the kinds' own checks included."""
+    jobs = find_jobs(plant, settings.kinds, settings.only)
+    faults = [
+        *plant.faults,
+        *(fault for job in jobs for fault in job.kind.check(job.site, job.solving.objectives)),
+    ]
+    if not faults and not jobs:
+        kinds = " or ".join(settings.only or KINDS)
+        faults.append(
+            Fault(f"The plant holds no {kinds} problem.", "`plantplan init DIR` writes an example of each.")
+        )
+    if faults:
+        raise InputError(dict.fromkeys(faults))
+    return jobs
+
+
+def in_force(jobs: list[Job], standing: Mapping[tuple[str, str], Standing], trigger: Trigger) -> list[Job]:
+    """Tell each job what is published for it."""
+    told: dict[Job | None, Job] = {}
+    for job in jobs:
+        published = standing.get((job.kind.name, job.site.name))
+        told[job] = replace(job, after=told.get(job.after), standing=published, trigger=trigger)
+    return list(told.values())

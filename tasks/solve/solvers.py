@@ -1,0 +1,160 @@
+"""Run solves in child processes that can be killed, a limited number at a time."""
+
+import contextlib
+import pickle
+import queue
+import subprocess
+import tempfile
+import threading
+import time
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
+
+from models.judge import DisagreementError, judged
+from models.multiobjective.front import non_dominated
+from models.protocol import Findings
+from models.solve import Outcome, Request
+from tasks.processes import spawn
+from tasks.workspace import kernel_cache
+
+START_UP = 600.0
+"""Seconds allowed for imports and compilation."""
+GRACE = 3.0
+"""Seconds past 110% of its time limit at which a solver is killed."""
+BACKSTOP = 3600.0
+"""The time limit of a solve that has none, in case its work never ends."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """The best that a solve had, and what went wrong if it did not end by itself."""
+
+    outcome: Outcome[Any]
+    mishap: Literal["killed", "error", "skipped"] | None = None
+    reason: str = ""
+    trace: str = ""
+
+
+def nothing_found(request: Request[Any]) -> Outcome[Any]:
+    return Outcome(*request.route(), Findings(), 0.0, {}, "clock", repeatable=False)
+
+
+def judge(request: Request[Any], attempt: Attempt) -> Attempt:
+    """Have the evaluator check and price every plan. One disagreement discredits them all."""
+    findings = attempt.outcome.findings
+    try:
+        front = non_dominated(judged(request.model, request.problem, point) for point in findings.front)
+    except DisagreementError as error:
+        return Attempt(nothing_found(request), "error", f"plantplan's own check failed: {error}")
+    return replace(attempt, outcome=replace(attempt.outcome, findings=replace(findings, front=front)))
+
+
+class Solvers:
+    """A pool of solver processes. One that ends its solve cleanly takes the next, sparing the imports."""
+
+    def __init__(self, workers: int, reuse: bool = True) -> None:
+        self._slots = threading.Semaphore(workers)
+        self._reuse = reuse
+        self._lock = threading.Lock()
+        self._idle: list[_Child] = []
+        self._started: list[_Child] = []
+        self._closed = False
+
+    def __reduce__(self) -> tuple[type, tuple[int, bool]]:
+        """On a cluster's worker, each solve gets a process that ends with it."""
+        return Solvers, (1, False)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._closed = True
+        for child in self._started:
+            child.kill()
+
+    def solve(self, request: Request[Any]) -> Attempt:
+        with self._slots:
+            with self._lock:
+                if self._closed:
+                    return Attempt(nothing_found(request), "killed", "The run was stopped.")
+                self._idle = [child for child in self._idle if child.alive]
+                if not self._idle:
+                    self._idle.append(_Child())
+                    self._started += self._idle
+                child = self._idle.pop()
+            attempt = child.solve(request)
+            if self._reuse and not attempt.mishap:
+                with self._lock:
+                    self._idle.append(child)
+            else:
+                child.kill()
+        return judge(request, attempt)
+
+
+class _Child:
+    def __init__(self) -> None:
+        self._output = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the process)
+        environment = {
+            "NUMBA_CACHE_DIR": str(kernel_cache()),
+            "OPENBLAS_NUM_THREADS": "1",
+            "OMP_NUM_THREADS": "1",
+        }
+        self._process = spawn(
+            "tasks.solve.child", environment=environment, stdout=subprocess.PIPE, stderr=self._output
+        )
+        self._answers: queue.Queue[tuple[str, Any]] = queue.Queue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+
+    def solve(self, request: Request[Any]) -> Attempt:
+        assert self._process.stdin
+        with contextlib.suppress(OSError):  # a dead child is reported by the listener
+            # Pickled twice, so that the child's listening thread imports nothing.
+            self._process.stdin.write(pickle.dumps(pickle.dumps(request)))
+            self._process.stdin.flush()
+        best = nothing_found(request)
+        began = time.monotonic()
+        allowed = START_UP
+        while True:
+            try:
+                word, content = self._answers.get(timeout=max(0.0, began + allowed - time.monotonic()))
+            except queue.Empty:
+                reason = f"The solver was still working after {allowed:.0f} s, so it was stopped."
+                return Attempt(replace(best, seconds=allowed), "killed", reason)
+            if word == "ready":
+                began = time.monotonic()
+                allowed = (
+                    1.1 * request.seconds + GRACE if request.seconds and not request.replay else BACKSTOP
+                )
+            elif word == "saved":
+                best = content
+            elif word == "done":
+                return Attempt(content)
+            elif word == "error":
+                return Attempt(best, "error", f"The solver failed: {content.splitlines()[-1]}", content)
+            else:
+                return self._crash(best)
+
+    def _crash(self, best: Outcome[Any]) -> Attempt:
+        self.kill()
+        self._output.seek(0)
+        reason = (
+            f"The solver's process died (code {self._process.returncode}); it may have run out of memory."
+        )
+        return Attempt(best, "killed", reason, self._output.read().decode(errors="replace")[-4000:])
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        try:
+            while True:
+                self._answers.put(pickle.load(self._process.stdout))
+        except (EOFError, pickle.UnpicklingError, OSError):
+            self._answers.put(("gone", None))

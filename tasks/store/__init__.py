@@ -1,0 +1,1 @@
+"""The run store: write-once folders, chained by hash."""

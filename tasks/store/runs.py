@@ -1,0 +1,155 @@
+"""Reading the store. It imports little, so that `history` answers at once."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from tasks.plant.faults import Fault, InputError
+from tasks.store.files import sha256
+
+if TYPE_CHECKING:
+    from tasks.result import ProblemResult, Result
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+RESULT = "result.json"
+Trigger = Literal["manual", "nightly", "replan", "choose"]
+
+
+class DamagedRunError(InputError):
+    """A file of a published run is missing or unreadable."""
+
+    def __init__(self, path: Path, problem: str) -> None:
+        super().__init__(
+            [Fault(problem, "`plantplan verify` lists the damage; restore it from a backup.", str(path))]
+        )
+
+
+@dataclass(frozen=True)
+class Run:
+    folder: Path
+
+    @property
+    def id(self) -> str:
+        return self.folder.name
+
+    @property
+    def when(self) -> str:
+        """In UTC, to the minute."""
+        return self.manifest["created"][:16].replace("T", " ")
+
+    @cached_property
+    def manifest(self) -> dict[str, Any]:
+        try:
+            manifest = json.loads((self.folder / MANIFEST).read_bytes())
+            if not {"created", "trigger", "previous", "settings", "versions", "problems", "files"} <= set(
+                manifest
+            ):
+                raise ValueError("it lacks a part")
+        except (OSError, ValueError, TypeError) as error:
+            raise DamagedRunError(self.folder / MANIFEST, f"It cannot be read: {error}.") from None
+        return manifest
+
+    @cached_property
+    def result(self) -> "Result":
+        from tasks.result import Result
+
+        try:
+            return Result.model_validate_json((self.folder / RESULT).read_bytes())
+        except (OSError, ValueError):
+            raise DamagedRunError(self.folder / RESULT, "It cannot be read as a result.") from None
+
+    def is_intact(self, name: str) -> bool:
+        """Whether one of its files is as it was published."""
+        try:
+            return sha256(self.folder / name) == self.manifest["files"].get(name)
+        except (OSError, DamagedRunError):
+            return False
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A problem's latest published plan."""
+
+    run: Run
+    result: "ProblemResult"
+    key: str
+    """Empty where the result must not be reused."""
+
+
+class Store:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.runs_folder = root / "runs"
+        self.stamp = root / "store.json"
+        self.head = root / "latest.json"
+        """Names the newest run and its manifest's hash: the end of the chain."""
+        self.solves = root / "solves"
+        self.index = root / "index.html"
+        self.validation_page = root / "validation.html"
+        self._check_format()
+
+    def runs(self) -> list[Run]:
+        """Oldest first: ids sort by time."""
+        folders = self.runs_folder.iterdir() if self.runs_folder.is_dir() else ()
+        return [
+            Run(folder) for folder in sorted(folders, key=str) if folder.name[0].isdigit() and folder.is_dir()
+        ]
+
+    def readable_runs(self) -> list[Run]:
+        return [run for run in self.runs() if _has_manifest(run)]
+
+    def find(self, reference: str) -> Run:
+        """By id, unique prefix or "latest"."""
+        runs = self.runs()
+        if not runs:
+            fix = "Publish one with `plantplan run`, or name the store with --store."
+            raise InputError([Fault("It holds no runs.", fix, str(self.root))])
+        found = runs[-1:] if reference == "latest" else [run for run in runs if run.id.startswith(reference)]
+        if len(found) != 1:
+            problem = f"{len(found)} runs begin like that." if found else "There is no such run."
+            raise InputError(
+                [Fault(problem, "`plantplan history` lists the ids.", str(self.root), value=reference)]
+            )
+        return found[0]
+
+    def standing(self) -> dict[tuple[str, str], Standing]:
+        """By kind and name. A run that left a problem out, or found it no plan, does not replace its plan."""
+        standing: dict[tuple[str, str], Standing] = {}
+        for run in reversed(self.readable_runs()):
+            keys = {
+                (entry["kind"], entry["name"]): entry["key"]
+                for entry in run.manifest["problems"]
+                if entry["values"]
+            }
+            if keys.keys() - standing.keys() and run.is_intact(RESULT):
+                for result in run.result.problems:
+                    if (name := (result.kind, result.name)) in keys:
+                        reusable = result.stop not in ("killed", "error") or result.selection.planner_reason
+                        standing.setdefault(name, Standing(run, result, keys[name] if reusable else ""))
+        return standing
+
+    def _check_format(self) -> None:
+        if self.root.exists() and not self.root.is_dir():
+            raise InputError(
+                [Fault("The store must be a folder.", "Name another with --store.", str(self.root))]
+            )
+        try:
+            stamped = json.loads(self.stamp.read_bytes())["format"]
+        except FileNotFoundError:
+            return
+        except (OSError, ValueError, LookupError, TypeError):
+            fix = f'It should hold {{"format": {FORMAT}}}.'
+            raise InputError([Fault("It cannot be read.", fix, str(self.stamp))]) from None
+        if stamped != FORMAT:
+            problem = f"The store has format {stamped}, and this plantplan knows format {FORMAT}."
+            raise InputError([Fault(problem, "Upgrade plantplan.", str(self.stamp))])
+
+
+def _has_manifest(run: Run) -> bool:
+    try:
+        return bool(run.manifest)
+    except DamagedRunError:
+        return False
