@@ -1,0 +1,1 @@
+"""Look into past runs, with nothing but the store."""

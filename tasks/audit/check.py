@@ -1,0 +1,102 @@
+"""Judge a plan workbook that a planner has edited."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from tasks.ingest.workbook import read_sheets
+from tasks.kinds.protocol import EditedRow, Upstream
+from tasks.plant.faults import Fault, InputError, suggestion
+from tasks.publish.lists import RECORD
+from tasks.settings.options import Solving
+from tasks.solve.jobs import Job
+
+Sheets = Mapping[str, Sequence[EditedRow]]
+
+
+@dataclass(frozen=True)
+class Checked:
+    kind: str
+    name: str
+    faults: list[str]
+    values: dict[str, float] = field(default_factory=dict)
+    published: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Workbook:
+    name: str
+    sheets: Sheets
+
+    def asked(self) -> dict[str, Solving]:
+        """By kind, the objectives that the run's settings named."""
+        rows = (row.cells for row in self.sheets[RECORD])
+        return {row["kind"]: Solving.model_validate({"objectives": row["asked"]}) for row in rows}
+
+    def record(self, job: Job) -> list[Mapping[str, str]]:
+        """What was published for a job: a row for each objective."""
+        rows = (row.cells for row in self.sheets[RECORD])
+        return [row for row in rows if (row["kind"], row["name"]) == (job.kind.name, job.site.name.strip())]
+
+    def rows_of(self, job: Job) -> Sheets:
+        owner, name = job.kind.tables[0].owner, job.site.name.strip()
+        return {
+            sheet: [row for row in rows if row.cells.get(owner) == name]
+            for sheet, rows in self.sheets.items()
+        }
+
+
+def read_workbook(path: Path) -> Workbook:
+    sheets: dict[str, list[EditedRow]] = {}
+    for name, rows in read_sheets(path).items():
+        filled = [(number, cells) for number, cells in rows if any(cells)]
+        header = filled[0][1] if filled else []
+        sheets[name] = [
+            EditedRow(number, dict(zip(header, cells, strict=False))) for number, cells in filled[1:]
+        ]
+    needed = {"kind", "name", "asked", "objective", "value"}
+    if not sheets.get(RECORD) or not all(needed <= row.cells.keys() for row in sheets[RECORD]):
+        fix = f'Edit a copy of a run\'s plan.xlsx, and keep its hidden sheet "{RECORD}".'
+        raise InputError([Fault("It is not a workbook of published plans.", fix, path.name)])
+    return Workbook(path.name, sheets)
+
+
+def judge_edits(jobs: Sequence[Job], workbook: Workbook, only: Sequence[str]) -> list[Checked]:
+    """Judge each plan against the plant as it is now. A sequence is judged on the edited balance."""
+    checked: list[Checked] = []
+    edited: dict[Job | None, Upstream] = {}
+    for job in (job for job in jobs if workbook.record(job)):
+        published = {row["objective"]: float(row["value"]) for row in workbook.record(job)}
+        if job.after and job.after not in edited:
+            why = f"It cannot be judged until the {job.after.kind.name} that it is built from is mended."
+            checked.append(Checked(job.kind.name, job.site.name, [why], {}, published))
+            continue
+        problem = job.problem(edited.get(job.after))
+        plan, unread = job.kind.read_sheets(problem, workbook.rows_of(job))
+        verdict = job.kind.model.evaluate(problem, plan)
+        broken = [*(str(replace(fault, file=workbook.name)) for fault in unread), *verdict.faults]
+        values = {
+            each.name: verdict.values[each.name] for each in problem.objectives if each.name in verdict.values
+        }
+        checked.append(Checked(job.kind.name, job.site.name, broken, values, published))
+        if not broken:
+            edited[job] = Upstream(problem, plan)
+    return checked + ([] if only else _strays(jobs, workbook, checked))
+
+
+def _strays(jobs: Sequence[Job], workbook: Workbook, checked: Sequence[Checked]) -> list[Checked]:
+    """Plans that the plant no longer poses, and rows that belong to no plan."""
+    published = dict.fromkeys((row.cells["kind"], row.cells["name"]) for row in workbook.sheets[RECORD])
+    judged = {(each.kind, each.name.strip()) for each in checked}
+    strays = [Checked(*name, ["The plant has no such problem."]) for name in published if name not in judged]
+    names, owners = {name for _, name in published}, {job.kind.tables[0].owner for job in jobs}
+    faults = []
+    for sheet, rows in workbook.sheets.items():
+        for row in rows:
+            owner, name = next(iter(row.cells.items()))
+            if owner in owners and name not in names:
+                fix = f"{suggestion(name, names)}Fill in the {owner}, or delete the row."
+                faults.append(
+                    str(Fault("It belongs to no plan.", fix, workbook.name, sheet, row.number, owner, name))
+                )
+    return strays + ([Checked("workbook", workbook.name, faults)] if faults else [])

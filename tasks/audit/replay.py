@@ -1,0 +1,85 @@
+"""Solve a past run again, from its stored inputs, seed and amount of work."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from models.judge import agree
+from tasks.audit.restore import restore, stored_plant
+from tasks.fingerprint import versions
+from tasks.planned import Planned
+from tasks.rank.rank import Solved, rank
+from tasks.result import ProblemResult
+from tasks.solve.jobs import Job
+from tasks.solve.solvers import Solvers
+from tasks.store.runs import Run, Standing
+
+_IRRELEVANT = ("prefect", "great-expectations", "pandas", "pyarrow")
+
+
+@dataclass(frozen=True)
+class Replayed:
+    kind: str
+    name: str
+    verdict: Literal["identical", "different", "not_comparable"]
+    """Not comparable: it differs, and could not be expected to agree."""
+    explanation: str
+
+
+def replay(run: Run, workers: int) -> list[Replayed]:
+    restored = restore(run, stored_plant(run))
+    then = run.manifest["versions"]
+    changed = [
+        f"{name} was {then.get(name)} and is {now}"
+        for name, now in versions().items()
+        if name not in _IRRELEVANT and then.get(name) != now
+    ]
+
+    def again(job: Job) -> Replayed:
+        old = restored[job].result
+        if restored[job].problem is None:
+            return Replayed(old.kind, old.name, "identical", "It was not solved then either.")
+        return _verdict(old, _solve_again(run, job, restored, solvers), changed)
+
+    with ThreadPoolExecutor(workers) as threads, Solvers(workers) as solvers:
+        return list(threads.map(again, restored))
+
+
+def _solve_again(run: Run, job: Job, restored: dict[Job, Planned], solvers: Solvers) -> ProblemResult:
+    old = restored[job].result
+    request = job.request(restored[job.after].as_upstream if job.after else None, old.baseline)
+    work = {phase: amount for phase, amount in old.work.items() if old.repeatable or phase != "milp"}
+    request = replace(request, replay=work)
+    if old.selection.kept is not None:
+        published = old.model_copy(update={"chosen": old.selection.kept})
+        job = replace(job, standing=Standing(run, published, ""), trigger="replan")
+    return rank(Solved(job, "", request, solvers.solve(request))).result
+
+
+def _verdict(old: ProblemResult, new: ProblemResult, changed: list[str]) -> Replayed:
+    difference = _difference(old, new)
+    excuses = [f"Other versions are in use ({'; '.join(changed)})"] if changed else []
+    if not old.repeatable:
+        stopped = "The clock stopped its MILP" if old.stop == "clock" else "Its solve was cut short"
+        excuses.append(f"{stopped}, at a point that no amount of work records")
+    if not difference:
+        return Replayed(old.kind, old.name, "identical", "The same plans, with the same values.")
+    if excuses:
+        explanation = f"{'. '.join(excuses)}, so an identical answer cannot be expected. {difference}"
+        return Replayed(old.kind, old.name, "not_comparable", explanation)
+    return Replayed(old.kind, old.name, "different", difference)
+
+
+def _difference(old: ProblemResult, new: ProblemResult) -> str:
+    if (old.status, len(old.front)) != (new.status, len(new.front)):
+        return f"It was {old.status} with {len(old.front)} plans, and is {new.status} with {len(new.front)}."
+    for index, (was, now) in enumerate(zip(old.front, new.front, strict=True)):
+        if was.values.keys() != now.values.keys() or not all(
+            agree(was.values[n], v) for n, v in now.values.items()
+        ):
+            return f"Plan {index} had {was.values}, and has {now.values}."
+        if was.plan != now.plan:
+            return f"Plan {index} has the same values, but is another plan."
+    if old.chosen != new.chosen and old.selection.planner_reason is None:
+        return f"Plan {old.chosen} was chosen, and now plan {new.chosen} is."
+    return ""

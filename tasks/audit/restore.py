@@ -1,0 +1,41 @@
+"""Pose a past run's problems again from its own folder."""
+
+from tasks.kinds.registry import SCHEMA
+from tasks.planned import Planned
+from tasks.plant.plant import Plant
+from tasks.plant.storage import load
+from tasks.settings.options import Settings
+from tasks.solve.jobs import Job, find_jobs
+from tasks.store.runs import MANIFEST, DamagedRunError, Run
+
+
+def stored_plant(run: Run) -> Plant:
+    for name in run.manifest["files"]:
+        if name.endswith(".parquet") and not run.is_intact(name):
+            raise DamagedRunError(run.folder / name, "It is missing, or not as it was published.")
+    return load(run.folder, SCHEMA)
+
+
+def stored_settings(run: Run) -> Settings:
+    try:
+        return Settings.model_validate(run.manifest["settings"])
+    except ValueError:
+        raise DamagedRunError(run.folder / MANIFEST, "Its settings cannot be read.") from None
+
+
+def restore(run: Run, plant: Plant) -> dict[Job, Planned]:
+    """Each of the run's jobs, with the answer that was published for it."""
+    jobs = {(job.kind.name, job.site.name): job for job in find_jobs(plant, stored_settings(run).kinds)}
+    keys = {(entry["kind"], entry["name"]): entry["key"] for entry in run.manifest["problems"]}
+    restored: dict[Job, Planned] = {}
+    for result in run.result.problems:
+        name = (result.kind, result.name)
+        if name not in jobs or name not in keys or result.chosen not in (None, *range(len(result.front))):
+            raise DamagedRunError(
+                run.folder, f"The result for {result.kind} {result.name} does not fit the run."
+            )
+        job = jobs[name]
+        upstream = restored[job.after].as_upstream if job.after in restored and job.after else None
+        problem = job.problem(upstream, result.baseline) if upstream or not job.after else None
+        restored[job] = Planned(job.kind, problem, result, keys[name])
+    return restored

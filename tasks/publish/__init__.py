@@ -1,0 +1,1 @@
+"""Write a run: its result, pages, workbook and Parquet files."""

@@ -1,0 +1,95 @@
+"""The front: a scatter for two objectives, parallel coordinates for more.
+
+The page's script relies on the first trace holding every plan, with its index as custom data, and on the last
+trace being free to mark the plan that the reader clicked.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from models.protocol import Objective
+from models.selection.choice import memberships
+from tasks.result import ProblemResult
+from tasks.view import COLOURS, Chart, readable
+
+_OTHERS = "#8c99a6"
+_STEPS = 6
+"""Points on a line between two axes, since Plotly takes clicks only near points."""
+
+
+def front_chart(result: ProblemResult, objectives: Sequence[Objective]) -> Chart | None:
+    values = np.array([[found.values[each.name] for each in objectives] for found in result.front])
+    grades, varies = memberships(values * [each.sign for each in objectives])
+    if varies.sum() < 2 or result.chosen is None:
+        return None
+    shown = [each for each, varying in zip(objectives, varies, strict=True) if varying]
+    values = values[:, varies]
+    labels = [
+        "<br>".join(
+            [f"<b>Plan {index}</b>", *(f"{o.label}: {readable(v)}" for o, v in zip(shown, row, strict=True))]
+        )
+        for index, row in enumerate(values.tolist())
+    ]
+    if len(shown) == 2:
+        lines = [([x], [y]) for x, y in values.tolist()]
+        layout = {
+            f"{axis}axis": {"title": {"text": _titled(each)}} for axis, each in zip("xy", shown, strict=True)
+        }
+        return Chart(
+            "The front", _traces(lines, labels, result.chosen, "markers"), layout, "Click a plan to see it."
+        )
+    along = np.linspace(0, len(shown) - 1, _STEPS * (len(shown) - 1) + 1)
+    lines = [
+        (along.round(3).tolist(), np.interp(along, range(len(shown)), row).round(3).tolist())
+        for row in grades
+    ]
+    note = "Each line is a plan, and higher is better on every axis. Click a line to see its plan."
+    return Chart("The front", _traces(lines, labels, result.chosen, "lines"), _axes(shown, values), note)
+
+
+def _titled(objective: Objective) -> str:
+    return f"{objective.label} ({'more' if objective.maximised else 'less'} is better)"
+
+
+def _traces(
+    lines: Sequence[tuple[list[float], list[float]]], labels: Sequence[str], chosen: int, mode: str
+) -> list[dict[str, Any]]:
+    every: dict[str, list[Any]] = {"x": [], "y": [], "customdata": [], "text": []}
+    for index, (xs, ys) in enumerate(lines):
+        columns: tuple[Sequence[Any], ...] = (xs, ys, [index] * len(xs), [labels[index]] * len(xs))
+        for name, values in zip(every, columns, strict=True):
+            every[name] += [*values, None]  # the gap parts one plan's line from the next
+
+    def style(name: str, colour: str, width: float, size: int, hover: str) -> dict[str, Any]:
+        marks = {"line": {"color": colour, "width": width}, "marker": {"color": colour, "size": size}}
+        return {"name": name, "mode": mode, "hoverinfo": hover} | marks
+
+    faint = 0.45 if mode == "lines" and len(lines) > 30 else 0.9
+    return [
+        every | style("Plans", _OTHERS, 1.2, 9, "text") | {"opacity": faint},
+        {"x": lines[chosen][0], "y": lines[chosen][1]}
+        | style(f"Chosen: plan {chosen}", COLOURS[0], 4, 16, "skip"),
+        {"x": [], "y": []} | style("", COLOURS[1], 3, 12, "skip"),
+    ]
+
+
+def _axes(objectives: Sequence[Objective], values: Any) -> dict[str, Any]:
+    ends = []
+    for place, (objective, column) in enumerate(zip(objectives, values.T, strict=True)):
+        best, worst = sorted((float(column.min()), float(column.max())), reverse=objective.maximised)
+        for value, height, shift in ((best, 1, 12), (worst, 0, -12)):
+            ends.append(
+                {"x": place, "y": height, "yshift": shift, "text": readable(value), "showarrow": False}
+            )
+    places = list(range(len(objectives)))
+    names = [objective.label.replace(" ", "<br>", 1) for objective in objectives]
+    horizontal = {"tickvals": places, "ticktext": names, "tickangle": 0, "range": [-0.3, len(places) - 0.7]}
+    return {
+        "xaxis": horizontal | {"gridcolor": "#57636f", "zeroline": False, "fixedrange": True},
+        "yaxis": {"visible": False, "range": [-0.1, 1.1], "fixedrange": True},
+        "annotations": [end | {"bgcolor": "white"} for end in ends],
+        "margin": {"l": 8, "r": 8},
+        "height": 380,
+    }

@@ -1,0 +1,126 @@
+"""The shop floor's lists, as a workbook and as CSV files."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from tasks.planned import Planned, with_plans
+from tasks.publish import words
+from tasks.view import Cell, Sheet, readable
+
+SUMMARY = "Summary"
+RECORD = "Record"
+"""A hidden sheet with what `check` needs to know of the published plans."""
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_WIDEST = 60
+
+
+def shop_floor_sheets(planned: Sequence[Planned]) -> list[Sheet]:
+    """Each kind's lists, with the rows of all its problems under the owner's column."""
+    lists: dict[str, list[dict[str, Cell]]] = {}
+    columns: dict[str, dict[str, None]] = {}
+    for each in with_plans(planned):
+        owner = each.kind.tables[0].owner
+        for sheet in each.kind.sheets(each.problem, each.plan):
+            names = [owner, *sheet.columns]
+            columns.setdefault(sheet.name, {}).update(dict.fromkeys(names))
+            rows = (dict(zip(names, (each.result.name, *row), strict=True)) for row in sheet.rows)
+            lists.setdefault(sheet.name, []).extend(rows)
+    return [
+        Sheet(name, list(columns[name]), [[row.get(column) for column in columns[name]] for row in rows])
+        for name, rows in lists.items()
+    ]
+
+
+def write_lists(
+    folder: Path, run_id: str, planned: Sequence[Planned], asked: dict[str, Sequence[str]]
+) -> None:
+    """`asked` holds, by kind, the objectives that the settings named."""
+    sheets = [_summary(planned), *shop_floor_sheets(planned)]
+    (folder / "lists").mkdir()
+    for sheet in sheets:
+        _write_csv(folder / "lists" / f"{re.sub(r'[^a-z0-9]+', '_', sheet.name.lower())}.csv", sheet)
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        for sheet in sheets:
+            _write_sheet(book, sheet, run_id)
+        _write_sheet(book, _record(run_id, planned, asked), run_id).hide()
+    (folder / "plan.xlsx").write_bytes(content.getvalue())
+
+
+def _summary(planned: Sequence[Planned]) -> Sheet:
+    rows: list[Sequence[Cell]] = []
+    for each in planned:
+        start, choice = (each.kind.title, each.result.name, each.result.status), each.result.choice
+        if choice:
+            rows += [(*start, o.label, choice.values[o.name], o.meaning) for o in each.problem.objectives]
+        else:
+            rows.append((*start, None, None, words.headline(each)))
+    return Sheet(SUMMARY, ("problem", "name", "status", "objective", "value", "meaning"), rows)
+
+
+def _record(run_id: str, planned: Sequence[Planned], asked: dict[str, Sequence[str]]) -> Sheet:
+    rows = [
+        (run_id, each.kind.name, each.result.name, ",".join(asked[each.kind.name]), objective, repr(value))
+        for each in planned
+        if each.result.choice
+        for objective, value in each.result.choice.values.items()
+    ]
+    return Sheet(RECORD, ("run", "kind", "name", "asked", "objective", "value"), rows)
+
+
+def _write_csv(path: Path, sheet: Sheet) -> None:
+    def inert(value: Cell) -> Cell:
+        if isinstance(value, str):
+            return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
+        if isinstance(value, datetime):
+            return f"{value:%Y-%m-%d %H:%M:%S}"
+        return f"{value:.10g}" if isinstance(value, float) else value
+
+    with path.open("w", newline="", encoding="utf-8-sig") as file:  # Excel needs the mark to read UTF-8
+        csv.writer(file).writerows([sheet.columns, *([inert(value) for value in row] for row in sheet.rows)])
+
+
+def _write_sheet(book: Any, sheet: Sheet, run_id: str) -> Any:
+    page = book.add_worksheet(sheet.name)
+    header = book.add_format({"bold": True, "bg_color": "#DDE6EE", "bottom": 1})
+    total_width = 0
+    for column, name in enumerate(sheet.columns):
+        values = [row[column] for row in sheet.rows]
+        width = min(_WIDEST, 2 + max([len(name) + 2, *(len(readable(value)) for value in values)]))
+        number_format = _number_format(values)
+        wraps = {"text_wrap": width == _WIDEST, "valign": "top", "indent": int(number_format == "@")}
+        style = book.add_format({"num_format": number_format} | wraps)
+        page.set_column(column, column, width + 1, style)
+        page.write_string(0, column, name, header)
+        for row, value in enumerate(values, start=1):
+            # `write` would take text such as "=1+1" for a formula.
+            (page.write_string if isinstance(value, str) else page.write)(row, column, value, style)
+        total_width += width
+    page.freeze_panes(1, 0)
+    page.autofilter(0, 0, len(sheet.rows), len(sheet.columns) - 1)
+    page.repeat_rows(0)
+    page.set_paper(9)  # A4
+    page.fit_to_pages(1, 0)
+    page.hide_gridlines(0)
+    if total_width > 90:
+        page.set_landscape()
+    page.set_header("&L&B&A")
+    page.set_footer(f"&LRun {run_id}&RPage &P of &N")
+    return page
+
+
+def _number_format(values: Sequence[Cell]) -> str:
+    """A column of names is formatted as text, so that a 007 typed into it stays 007."""
+    if any(isinstance(value, datetime) for value in values):
+        return "yyyy-mm-dd hh:mm"
+    numbers = [value for value in values if isinstance(value, int | float)]
+    if not numbers:
+        return "@"
+    return "#,##0" if all(abs(number - round(number)) < 1e-9 for number in numbers) else "#,##0.00"

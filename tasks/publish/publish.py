@@ -1,0 +1,148 @@
+"""Write a run's folder, and add it to the store."""
+
+import contextlib
+import logging
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from tasks.audit.difference import Difference, compare
+from tasks.audit.restore import stored_plant
+from tasks.fingerprint import versions
+from tasks.planned import Planned
+from tasks.plant.plant import Plant
+from tasks.plant.storage import save
+from tasks.publish.index import write_index
+from tasks.publish.lists import write_lists
+from tasks.publish.report import report_page
+from tasks.result import Result
+from tasks.settings.options import Settings
+from tasks.solve.cache import SolveCache
+from tasks.store.runs import RESULT, DamagedRunError, Run, Store, Trigger
+from tasks.store.writing import commit, draft, last_link, new_id
+
+log = logging.getLogger("plantplan")
+_FRONTS = pa.schema(
+    {
+        "run_id": pa.string(),
+        "created": pa.timestamp("s", "UTC"),
+        "kind": pa.string(),
+        "name": pa.string(),
+        "plan": pa.int64(),
+        "chosen": pa.bool_(),
+        "score": pa.float64(),
+        "ccr": pa.float64(),
+        "objective": pa.string(),
+        "value": pa.float64(),
+    }
+)
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """What a run was made of and why, as its manifest tells it."""
+
+    plant_name: str
+    settings: Settings
+    trigger: Trigger
+    timings: Mapping[str, float]
+    note: str = ""
+
+
+def as_result(plant: Plant, planned: Sequence[Planned], run_id: str | None = None) -> Result:
+    notices = [str(notice) for notice in plant.notices]
+    return Result(run_id=run_id, problems=[each.result for each in planned], notices=notices)
+
+
+def publish(store: Store, plant: Plant, planned: Sequence[Planned], occasion: Occasion) -> Run:
+    """The caller holds the store's lock."""
+    began, now, previous = time.monotonic(), datetime.now(UTC).replace(microsecond=0), last_link(store)
+    run_id, kinds = new_id(now, previous), occasion.settings.kinds
+    heading = {
+        "run_id": run_id,
+        "created": now.isoformat(),
+        "trigger": occasion.trigger,
+        "plant": occasion.plant_name,
+    }
+    result = as_result(plant, planned, run_id)
+    seeds = {name: solving.seed for name, solving in kinds.items()}
+    with draft(store) as folder:
+        save(plant, folder)
+        (folder / RESULT).write_text(result.model_dump_json(), encoding="utf-8")
+        _write_fronts(folder / "fronts.parquet", result, now)
+        write_lists(folder, run_id, planned, {name: solving.objectives for name, solving in kinds.items()})
+        page = report_page(
+            plant, planned, seeds, store.standing(), _news(store, plant, result, occasion), heading
+        )
+        (folder / "report.html").write_text(page, encoding="utf-8")
+        if traces := [f"{each.kind.name} {each.result.name}\n{each.trace}" for each in planned if each.trace]:
+            (folder / "failures.txt").write_text("\n".join(traces), encoding="utf-8")
+        timings = {**occasion.timings, "publish": time.monotonic() - began}
+        manifest = heading | {
+            "note": occasion.note,
+            "previous": previous,
+            "seed": seeds[planned[0].kind.name],
+            "settings": occasion.settings.on_record(),
+            "versions": versions(),
+            "timings": {stage: round(seconds, 3) for stage, seconds in timings.items()},
+            "problems": [_entry(each) for each in planned],
+        }
+        run = commit(store, folder, manifest)
+    _tidy(store)
+    return run
+
+
+def _entry(planned: Planned) -> dict[str, Any]:
+    result = planned.result
+    values = result.choice.values if result.choice else {}
+    return result.model_dump(include={"kind", "name", "status", "reused"}) | {
+        "key": planned.key,
+        "values": values,
+    }
+
+
+def _news(store: Store, plant: Plant, result: Result, occasion: Occasion) -> Difference | None:
+    for last in store.readable_runs()[-1:]:
+        with contextlib.suppress(DamagedRunError):  # a damaged past must not stop tonight's plan
+            settings = occasion.settings.on_record()
+            news = compare(last, stored_plant(last), plant, settings, result)
+            return news if occasion.trigger == "replan" or news else None
+    return None
+
+
+def _write_fronts(path: Path, result: Result, created: datetime) -> None:
+    rows = [
+        (
+            result.run_id,
+            created,
+            each.kind,
+            each.name,
+            index,
+            index == each.chosen,
+            found.score,
+            found.ccr,
+            *value,
+        )
+        for each in result.problems
+        for index, found in enumerate(each.front)
+        for value in found.values.items()
+    ]
+    pq.write_table(
+        pa.Table.from_pylist([dict(zip(_FRONTS.names, row, strict=True)) for row in rows], _FRONTS), path
+    )
+
+
+def _tidy(store: Store) -> None:
+    """The run is published by now, so a failure here is only a warning."""
+    try:
+        store.validation_page.unlink(missing_ok=True)
+        SolveCache(store.solves).prune()
+        write_index(store)
+    except OSError as error:
+        log.warning("The store's index page could not be written: %s", error)

@@ -1,0 +1,113 @@
+"""The report of a run."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from models.protocol import Objective
+from tasks.audit.difference import Difference
+from tasks.fit.report import fit_section
+from tasks.planned import Planned
+from tasks.plant.faults import listed
+from tasks.plant.plant import Plant
+from tasks.publish import words
+from tasks.publish.pages import render
+from tasks.publish.why import Why, why
+from tasks.result import ProblemResult
+from tasks.store.runs import Standing
+from tasks.view import Block, Concern, Section
+
+OCCASIONS = {
+    "manual": "run by hand",
+    "nightly": "nightly run",
+    "replan": "re-plan",
+    "choose": "a planner's choice",
+}
+
+
+@dataclass(frozen=True)
+class Value:
+    objective: Objective
+    amount: float
+    change: str
+
+
+@dataclass(frozen=True)
+class Part:
+    """One problem's share of the page."""
+
+    title: str
+    result: ProblemResult
+    argument: str
+    """How a command names it."""
+    headline: str
+    certainty: str
+    method: str
+    values: Sequence[Value]
+    blocks: Sequence[Block]
+    concerns: Sequence[Concern]
+    why: Why | None
+
+
+def report_page(
+    plant: Plant,
+    planned: Sequence[Planned],
+    seeds: Mapping[str, int],
+    standing: Mapping[tuple[str, str], Standing],
+    news: Difference | None,
+    heading: Mapping[str, str],
+) -> str:
+    """`heading` holds the plant's name, the run's id, its time and its trigger."""
+    parts = [
+        _part(each, seeds[each.kind.name], standing.get((each.kind.name, each.result.name)))
+        for each in planned
+    ]
+    fits = fit_section(plant)
+    concerns = [
+        (f"problem-{number}", part.result.name, concern)
+        for number, part in enumerate(parts, start=1)
+        for concern in part.concerns
+    ]
+    concerns += [("input", "Measurements", concern) for concern in fits.concerns]
+    return render(
+        "report.html",
+        plant=heading["plant"],
+        run_id=heading["run_id"],
+        created=f"{heading['created'][:16].replace('T', ' ')} UTC",
+        occasion=OCCASIONS[heading["trigger"]],
+        news=news,
+        parts=parts,
+        concerns=sorted(concerns, key=lambda item: -item[2].urgency),
+        fits=fits.blocks,
+        notices=listed(plant.notices).splitlines(),
+    )
+
+
+def _part(planned: Planned, seed: int, standing: Standing | None) -> Part:
+    result = planned.result
+    before = standing.result.choice.values if standing and standing.result.choice else {}
+    section, values = Section([]), []
+    if result.choice:
+        section = planned.kind.section(planned.problem, planned.plan, seed)
+        for objective in planned.problem.objectives:
+            amount = result.choice.values[objective.name]
+            values.append(
+                Value(objective, amount, words.change(objective, amount, before.get(objective.name)))
+            )
+    concerns = [*section.concerns, *(Concern(0.8, warning) for warning in result.selection.warnings)]
+    if result.reason:
+        concerns.append(
+            Concern(0.95, result.reason) if result.choice else Concern(2, f"No plan. {result.reason}")
+        )
+    return Part(
+        title=planned.kind.title,
+        result=result,
+        argument=shlex.quote(f"{result.kind}/{result.name}"),
+        headline=words.headline(planned),
+        certainty=words.certainty(planned),
+        method=words.method(result),
+        values=values,
+        blocks=section.blocks,
+        concerns=concerns,
+        why=why(planned) if result.choice else None,
+    )

@@ -1,0 +1,1 @@
+"""One front for each level of a parameter."""
