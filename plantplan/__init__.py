@@ -1,1 +1,28 @@
 """Turn a factory's spreadsheets and measurements into production plans."""
+
+import importlib
+import logging
+from typing import TYPE_CHECKING, Any
+
+from plantplan._api import load_run, run, solve
+from plantplan._layers import own_layers as _own_layers
+
+if TYPE_CHECKING:
+    from tasks.plant.faults import InputError
+    from tasks.result import FrontPlan, ProblemResult, Result, Selection
+
+__all__ = ["FrontPlan", "InputError", "ProblemResult", "Result", "Selection", "load_run", "run", "solve"]
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
+
+
+def __getattr__(name: str) -> Any:
+    """The classes load on first use, so that `--help` need not wait for pydantic."""
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version(__name__)
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    with _own_layers():
+        return getattr(
+            importlib.import_module("tasks.plant.faults" if name == "InputError" else "tasks.result"), name
+        )

@@ -1,0 +1,63 @@
+"""The commands that need no Prefect."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from flows.steps import Timings, plain_fan_out, take_in
+from tasks.audit.check import Checked, judge_edits, read_workbook
+from tasks.audit.restore import restore, stored_plant, stored_settings
+from tasks.planned import Planned
+from tasks.plant.plant import Plant
+from tasks.publish.publish import Occasion, publish
+from tasks.rank.overrule import named_job, overrule
+from tasks.settings.options import Settings
+from tasks.solve.cache import SolveCache
+from tasks.solve.jobs import Job
+from tasks.stages import Source, Stages
+from tasks.store.runs import RESULT, DamagedRunError, Run, Store
+from tasks.store.writing import locked
+
+
+def validate(source: Source, settings: Settings) -> tuple[Plant, list[Job]]:
+    return take_in(Stages(), source, settings, Timings())
+
+
+def solve(source: Source, settings: Settings) -> tuple[Plant, list[Planned]]:
+    plant, jobs = validate(source, settings)
+    with plain_fan_out(settings.workers) as fan_out:
+        return plant, fan_out.run(jobs)
+
+
+def check(source: Source, plan: Path, settings: Settings) -> list[Checked]:
+    workbook = read_workbook(plan)
+    # The workbook says which objectives each plan was made for, and the input must suit those.
+    settings = settings.model_copy(update={"kinds": workbook.asked()})
+    return judge_edits(validate(source, settings)[1], workbook, settings.only)
+
+
+def choose(
+    reference: str, name: str, index: int, reason: str, settings: Settings
+) -> tuple[Run, list[Planned]]:
+    """Publish a past run again with a planner's choice. What is built from that plan is solved anew."""
+    store, timings = Store(settings.store), Timings()
+    run = store.find(reference)
+    if not run.is_intact(RESULT):
+        raise DamagedRunError(run.folder / RESULT, "It is missing, or not as it was published.")
+    plant = stored_plant(run)
+    restored = restore(run, plant)
+    job = named_job(restored, name, settings.only)
+    settled = {
+        other: replace(planned, result=planned.result.model_copy(update={"reused": True}))
+        for other, planned in restored.items()
+        if other.after is not job or index == restored[job].result.chosen
+    }
+    settled[job] = overrule(settled[job], index, reason)
+    with locked(store):
+        with (
+            timings.stage("solve", "Solving"),
+            plain_fan_out(settings.workers, SolveCache(store.solves)) as fan_out,
+        ):
+            planned = fan_out.run(list(restored), settled)
+        note = f"Plan {index} for {job} of run {run.id}: {reason}"
+        occasion = Occasion(run.manifest["plant"], stored_settings(run), "choose", timings, note)
+        return publish(store, plant, planned, occasion), planned

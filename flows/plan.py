@@ -1,0 +1,68 @@
+"""The main flow: ingest, validate, fit, fan out the solves, rank, publish."""
+
+import contextlib
+import logging
+from collections.abc import Iterator
+
+from prefect.artifacts import create_markdown_artifact
+
+from flows.orchestration import fanned_out
+from flows.steps import Timings, plant_name, take_in
+from tasks.notify import Trouble, notify
+from tasks.planned import Planned
+from tasks.plant.faults import InputError
+from tasks.prefect_tasks import TASKS, publish
+from tasks.publish.markdown import failure_markdown, run_markdown
+from tasks.publish.publish import Occasion
+from tasks.publish.rejection import reject
+from tasks.settings.options import Settings
+from tasks.solve.cache import SolveCache
+from tasks.solve.jobs import in_force
+from tasks.stages import Source
+from tasks.store.runs import Run, Store, Trigger
+from tasks.store.writing import locked
+
+log = logging.getLogger("plantplan")
+
+
+def plan(source: Source, settings: Settings, trigger: Trigger) -> tuple[Run, list[Planned]]:
+    """The body of every flow that publishes a run."""
+    store, timings, name = Store(settings.store), Timings(), plant_name(source)
+    with _reporting_trouble(store, settings, name), locked(store):
+        plant, jobs = take_in(TASKS, source, settings, timings)
+        if not settings.fresh:
+            jobs = in_force(jobs, store.standing(), trigger)
+        cache = SolveCache(store.solves, reads=not settings.fresh)
+        with timings.stage("solve", "Solving"), fanned_out(settings, cache) as fan_out:
+            planned = fan_out.run(jobs)
+        log.debug("Publishing")
+        run = publish(store, plant, planned, Occasion(name, settings, trigger, timings))
+    _leave_artifact(run_markdown(run, planned))
+    if troubled := [each.result for each in planned if each.result.reason]:
+        reasons = " ".join(f"{result.kind} {result.name}: {result.reason}" for result in troubled)
+        event: Trouble = (
+            "failed" if any(result.stop in ("killed", "error") for result in troubled) else "no_plan"
+        )
+        notify(settings, name, event, f"run {run.id} is published, but not whole. {reasons}")
+    return run, planned
+
+
+@contextlib.contextmanager
+def _reporting_trouble(store: Store, settings: Settings, name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        reject(store, settings, name, error)
+        _leave_artifact(failure_markdown("The input was rejected", str(error)))
+        raise
+    except Exception as error:
+        notify(settings, name, "failed", f"the run failed, and nothing was published. {error}")
+        _leave_artifact(failure_markdown("The run failed", str(error)))
+        raise
+
+
+def _leave_artifact(markdown: str) -> None:
+    try:
+        create_markdown_artifact(markdown, key="plantplan-summary")
+    except Exception as error:  # Prefect is only a view of the store
+        log.warning("Prefect did not take the summary: %s", error)

@@ -1,0 +1,60 @@
+"""The ways into the Prefect flows. Each starts the server first, and imports the rest while it comes up."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from flows.server import Server, own_server, temporary_server
+
+if TYPE_CHECKING:
+    from tasks.planned import Planned
+    from tasks.settings.options import Settings
+    from tasks.stages import Source
+    from tasks.store.runs import Run, Trigger
+    from tasks.sweep.levels import Sweep
+
+R = TypeVar("R")
+
+
+def plan(source: "Source", settings: "Settings", trigger: "Trigger") -> "tuple[Run, list[Planned]]":
+    server = temporary_server()
+    from flows.plan import plan
+
+    return _run(
+        "plantplan-run" if trigger == "manual" else "plantplan-replan",
+        server,
+        plan,
+        source,
+        settings,
+        trigger,
+    )
+
+
+def sweep(
+    source: "Source", settings: "Settings", parameter: str, levels: list[float]
+) -> "tuple[Sweep, Path]":
+    server = temporary_server()
+    from flows.sweep import sweep
+
+    return _run("plantplan-sweep", server, sweep, source, settings, parameter, levels)
+
+
+def serve(source: Path, settings: "Settings", flags: Mapping[str, Any]) -> None:
+    database = settings.store.resolve() / "prefect" / "prefect.db"
+    server = own_server(settings.serve.host, settings.serve.port, database)
+    from flows.orchestration import connected
+    from flows.serve import serve
+
+    with connected(server):
+        serve(source, settings, flags, server)
+
+
+def _run(name: str, server: Server | None, body: Callable[..., R], source: "Source", *arguments: Any) -> R:
+    from flows.orchestration import as_flow, connected
+    from flows.steps import plant_name
+    from tasks.validate.suites import _context as load_library
+
+    load_library()  # Great Expectations takes as long to load as the server does
+    with connected(server):
+        return as_flow(name, plant_name(source), partial(body, source, *arguments))

@@ -1,0 +1,61 @@
+"""The steps that the flows share, with or without Prefect."""
+
+import contextlib
+import logging
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from tasks.plant.faults import listed
+from tasks.plant.plant import Plant
+from tasks.rank.rank import rank
+from tasks.settings.options import Settings
+from tasks.solve.cache import SolveCache
+from tasks.solve.fan_out import FanOut
+from tasks.solve.jobs import Job
+from tasks.solve.solvers import Solvers
+from tasks.stages import Source, Stages
+from tasks.view import counted
+
+log = logging.getLogger("plantplan")
+
+
+class Timings(dict[str, float]):
+    @contextlib.contextmanager
+    def stage(self, name: str, doing: str) -> Iterator[None]:
+        log.debug(doing)
+        began = time.monotonic()
+        yield
+        self[name] = time.monotonic() - began
+
+
+def plant_name(source: Source) -> str:
+    return source.resolve().name if isinstance(source, Path) else "tables in memory"
+
+
+def take_in(stages: Stages, source: Source, settings: Settings, timings: Timings) -> tuple[Plant, list[Job]]:
+    """From files to problems. Faults gather in the plant, and `pose` raises them all at once."""
+    with timings.stage("ingest", "Reading the plant"):
+        plant = stages.ingest(source, settings)
+    with timings.stage("validate", "Validating"):
+        plant = stages.validate(plant)
+    with timings.stage("fit", "Fitting measurements"):
+        plant = stages.fit(plant, settings.fit)
+    for notice in listed(plant.notices, most=2, most_groups=10).splitlines():
+        log.warning("Notice: %s", notice.strip())
+    jobs = stages.pose(plant, settings)
+    log.info(
+        "Read %s: %s, %s",
+        plant_name(source),
+        counted(len(plant.tables), "table"),
+        counted(len(jobs), "problem"),
+    )
+    return plant, jobs
+
+
+@contextlib.contextmanager
+def plain_fan_out(workers: int, cache: SolveCache | None = None) -> Iterator[FanOut]:
+    """Without Prefect. On the way out, the solvers are killed before their threads are awaited."""
+    with ThreadPoolExecutor(workers) as threads, Solvers(workers) as solvers:
+        yield FanOut(lambda _, request: threads.submit(solvers.solve, request), rank, cache)

@@ -1,0 +1,159 @@
+"""The commands that look into published runs. None needs Prefect."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from plantplan._cli import flags, terminal
+from tasks.store.runs import Trigger
+from tasks.view import counted, readable
+
+if TYPE_CHECKING:
+    from tasks.audit.check import Checked
+
+MOST_LINES = 20
+
+
+def _day(text: str) -> Any:
+    return typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=text)
+
+
+def history(
+    since: Annotated[datetime | None, _day("From this day on, in UTC.")] = None,
+    until: Annotated[datetime | None, _day("Up to and including this day.")] = None,
+    problem: Annotated[str | None, typer.Option(metavar="NAME", help="A name, a kind, or KIND/NAME.")] = None,
+    trigger: Annotated[Trigger | None, typer.Option(help="What started the run.")] = None,
+    store: flags.StoreFolder = None,
+    json: flags.Json = False,
+) -> None:
+    """List the runs, newest first."""
+    from tasks.audit.history import history, tally
+
+    opened = flags.open_store(store, json)
+    runs = history(opened, since and since.date(), until and until.date(), problem, trigger)
+
+    def outcome(entry: dict[str, Any]) -> str:
+        values = ", ".join(f"{name} {readable(value)}" for name, value in entry["values"].items())
+        return f"{entry['name']}: {values or entry['status']}"
+
+    def line(run: dict[str, Any]) -> str:
+        summary = "; ".join(map(outcome, run["problems"])) if problem else tally(run["problems"])
+        return f"{run['run_id']}  {run['created'][:16].replace('T', ' ')} UTC  {run['trigger']:<8} {summary}"
+
+    terminal.answer(
+        {"format": 1, "runs": runs}, map(line, runs) if runs else [f"No runs found in {opened.root}."]
+    )
+
+
+def show(run: flags.RunName, store: flags.StoreFolder = None, json: flags.Json = False) -> None:
+    """Print a run's plans."""
+    found = flags.open_store(store, json).find(run)
+
+    def lines() -> Iterator[str]:
+        from plantplan._cli import summary
+        from tasks.audit.restore import restore, stored_plant
+
+        manifest = found.manifest
+        yield f"{manifest['plant']}, {found.when} UTC, {manifest['trigger']}. {manifest['note']}".strip()
+        yield from summary.plans(list(restore(found, stored_plant(found)).values()), found)
+
+    terminal.answer(found.result.model_dump(mode="json"), lines())
+
+
+def diff(
+    a: Annotated[str, typer.Argument(metavar="A", help="The earlier run.")],
+    b: Annotated[str, typer.Argument(metavar="B", help="The later run.")],
+    store: flags.StoreFolder = None,
+    json: flags.Json = False,
+) -> None:
+    """Compare two runs: input rows, settings, values and plans."""
+    old, new = map(flags.open_store(store, json).find, (a, b))
+    from plantplan._cli.summary import indented
+    from tasks.audit.difference import compare
+    from tasks.audit.restore import stored_plant
+
+    difference = compare(old, stored_plant(old), stored_plant(new), new.manifest["settings"], new.result)
+    lines = [f"From {old.id} to {new.id}", "\nInput and settings"]
+    lines += indented(list(difference.input_lines(MOST_LINES)) or ["No change."])
+    lines += ["\nPlans", *indented([str(problem) for problem in difference.problems] or ["No change."])]
+    terminal.answer({"format": 1, "a": old.id, "b": new.id} | difference.as_json(), lines)
+
+
+def verify(
+    run: Annotated[
+        str | None, typer.Argument(metavar="[RUN]", help="One run; all of them by default.")
+    ] = None,
+    store: flags.StoreFolder = None,
+    json: flags.Json = False,
+) -> None:
+    """Check every file's hash and the chain of runs, and judge every plan again."""
+    opened = flags.open_store(store, json)
+    from tasks.audit.verify import verify
+
+    runs = [opened.find(run)] if run else opened.runs()
+    faults = verify(opened, runs)
+    if not faults:
+        opened.find("latest")  # an empty store is more likely a wrong path than a clean record
+    verdict = (
+        f"{counted(len(faults), 'fault')} found." if faults else "Hashes, chain and plans are all sound."
+    )
+    document = {"format": 1, "runs": [each.id for each in runs], "faults": faults}
+    terminal.answer(document, [*faults, f"Checked {counted(len(runs), 'run')}. {verdict}"])
+    raise typer.Exit(3 if faults else 0)
+
+
+def replay(
+    context: typer.Context,
+    run: flags.RunName,
+    store: flags.StoreFolder = None,
+    json: flags.Json = False,
+    workers: flags.Workers = None,
+) -> None:
+    """Solve a run again from its stored inputs, seed and work, and compare."""
+    settings = flags.settings_for(None, flags.given(context, "run"))
+    from tasks.audit.replay import replay
+    from tasks.store.runs import Store
+
+    found = Store(settings.store).find(run)
+    replayed = replay(found, settings.workers)
+    lines = [
+        f"{each.name} ({each.kind}): {each.verdict.replace('_', ' ')}. {each.explanation}"
+        for each in replayed
+    ]
+    terminal.answer({"format": 1, "run_id": found.id, "problems": [asdict(each) for each in replayed]}, lines)
+    raise typer.Exit(3 if any(each.verdict == "different" for each in replayed) else 0)
+
+
+def check(
+    context: typer.Context,
+    plant: flags.Plant,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="An edited copy of a run's plan.xlsx.")],
+    store: Annotated[str | None, typer.Option(hidden=True)] = None,
+    json: flags.Json = False,
+    only: flags.Only = None,
+    set: flags.Set = None,
+) -> None:
+    """Judge an edited workbook: what it breaks, and its values beside the published ones."""
+    settings = flags.settings_for(plant, flags.given(context, "plan"))
+    from flows import direct
+
+    checked = direct.check(plant, plan, settings)
+    lines = [line for each in checked for line in _check_lines(each)]
+    terminal.answer({"format": 1, "problems": [asdict(each) for each in checked]}, lines)
+    raise typer.Exit(3 if any(each.faults for each in checked) else 0)
+
+
+def _check_lines(checked: "Checked") -> Iterator[str]:
+    faults = checked.faults
+    yield f"\n{checked.name} ({checked.kind}): {counted(len(faults), 'fault') if faults else 'breaks no rule'}"
+    yield from (f"  {fault}" for fault in faults[:MOST_LINES])
+    if faults[MOST_LINES:]:
+        yield f"  ... and {len(faults) - MOST_LINES:,} more; --json lists them all."
+    if checked.values:
+        yield f"  {'':<20}{'edited':>14}{'published':>14}"
+    for name, value in checked.values.items():
+        yield f"  {name:<20}{readable(value):>14}{readable(checked.published.get(name)):>14}"

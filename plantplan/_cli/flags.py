@@ -1,0 +1,70 @@
+"""The flags that several commands share. Their values are checked with the other settings."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from plantplan._cli import terminal
+from tasks.plant.faults import Fault, InputError
+from tasks.settings.sources import setting, store_folder
+from tasks.store.runs import Store
+
+if TYPE_CHECKING:
+    from tasks.settings.options import Settings
+
+
+def _option(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, show_default=False)
+
+
+Plant = Annotated[Path, typer.Argument(metavar="PLANT", help="A folder of tables, or one workbook.")]
+RunName = Annotated[str, typer.Argument(metavar="RUN", help='An id, a unique prefix, or "latest".')]
+StoreFolder = Annotated[str | None, _option("--store", "DIR", "Where runs are kept.  [./plantplan-store]")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Only = Annotated[str | None, _option("--only", "KIND", "Only this kind of problem, and any that it needs.")]
+Objectives = Annotated[
+    str | None, _option("--objectives", "A,B", "For the kinds that have these objectives.")
+]
+Method = Annotated[str | None, _option("--method", "NAME", "auto, exact, search, nsga2 or mohs.  [auto]")]
+Select = Annotated[str | None, _option("--select", "RULE", "dea, maxmin or weighted.  [dea]")]
+Weights = Annotated[
+    str | None, _option("--weights", "A=2,B=1", "Objectives' weights, for the weighted rule.")
+]
+TimeLimit = Annotated[
+    str | None, _option("--time-limit", "SECONDS", "For each solve.  [a set amount of work]")
+]
+Seed = Annotated[str | None, _option("--seed", "N", "One seed gives one answer.  [0]")]
+Workers = Annotated[str | None, _option("--workers", "N", "Solves at a time.  [the cores]")]
+Set = Annotated[str | None, _option("--set", "COLUMN=VALUE", "For every line, furnace or shop: layout=u.")]
+Dask = Annotated[str | None, _option("--dask", "ADDRESS", "Solve on this Dask cluster.")]
+Fresh = Annotated[bool, typer.Option("--fresh", help="Solve everything anew, reusing nothing.")]
+
+
+def given(context: typer.Context, *arguments: str) -> dict[str, Any]:
+    """The flags that were given, without the command's own arguments."""
+    values = context.params.items()
+    return {
+        name: value
+        for name, value in values
+        if name not in ("plant", *arguments) and value not in (None, False)
+    }
+
+
+def settings_for(plant: Path | None, flags: dict[str, Any]) -> "Settings":
+    terminal.begin(_wants_json(plant, flags.get("json")))
+    if plant and not plant.exists():
+        fix = "Name a folder of tables or a workbook; `plantplan init DIR` writes an example."
+        raise InputError([Fault("There is no such folder or file.", fix, str(plant))])
+    from tasks.settings.resolve import resolve
+
+    return resolve(plant or Path(), flags)
+
+
+def open_store(folder: str | None, as_json: bool) -> Store:
+    terminal.begin(_wants_json(None, as_json))
+    return Store(store_folder(folder))
+
+
+def _wants_json(plant: Path | None, flag: bool | None) -> bool:
+    return bool(flag) or str(setting("json", plant or Path(), None)).lower() in ("1", "true", "yes", "on")

@@ -1,0 +1,49 @@
+"""The few lines that end a command."""
+
+import shutil
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from tasks.planned import Planned
+from tasks.publish import words
+from tasks.store.runs import Run
+from tasks.sweep.levels import Sweep, plan_changes
+
+
+def plans(planned: Sequence[Planned], run: Run | None = None) -> Iterator[str]:
+    for each in planned:
+        selection = each.result.selection
+        remarks = [*selection.warnings, *(selection.notes if selection.kept is not None else ())]
+        remarks += [each.result.reason] if each.result.reason and each.plan else []
+        yield f"\n{each.result.name} ({each.kind.title.lower()})"
+        yield from indented([words.headline(each), words.values(each), words.certainty(each), *remarks])
+    if run:
+        yield f"\nRun       {run.id}"
+        yield f"Report    {run.folder / 'report.html'}"
+        yield f"Workbook  {run.folder / 'plan.xlsx'}"
+
+
+def levels(sweep: Sweep, page: Path) -> Iterator[str]:
+    for answers in sweep.by_problem():
+        changes, first = plan_changes(answers), next(iter(answers.values()))
+        yield f"\n{first.result.name} ({first.kind.title.lower()})"
+        for level, each in answers.items():
+            mark = "  (another plan)" if changes.get(level) and each.plan else ""
+            yield f"  {sweep.parameter} {level:<8g}{words.values(each) or words.headline(each)}{mark}"
+    yield f"\nReport    {page}"
+
+
+def indented(sentences: Iterable[str]) -> Iterator[str]:
+    width = shutil.get_terminal_size((120, 0)).columns
+    for sentence in sentences:
+        yield from textwrap.wrap(
+            sentence, width, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False
+        )
+
+
+def exit_code(planned: Iterable[Planned]) -> int:
+    results = [each.result for each in planned]
+    if any(result.stop == "error" for result in results):
+        return 1
+    return 3 if any(result.chosen is None for result in results) else 0
