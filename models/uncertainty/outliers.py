@@ -21,6 +21,7 @@ def usable_range(ordered: Floats) -> tuple[int, int]:
     step = max(upper - median, (upper - lower) / 2) / _QUARTILE
     # Where most values are equal, the clock is coarse: 2 among many 1s is no stoppage.
     stop = _tail_end(logs - median, step, math.log(1.5 if step else 3))
+    stop = _before_gap(logs[:stop] - median, step)
     # A widely spread time honestly comes near 0.
     start = count - _tail_end(median - logs[::-1], step, math.log(3)) if step < 0.35 else 0
     return start, stop
@@ -40,7 +41,7 @@ def _tail_end(distances: Floats, step: float, least: float) -> int:
     whose spread is poorly known.
     """
     count = len(distances)
-    fence, lone = max(3 * step, least), (3.5 + 8 / math.sqrt(count)) * step
+    fence, lone = max(3 * step, least), (3.5 + 5 / math.sqrt(count)) * step
     while fence < distances[-1]:
         before, kept = np.searchsorted(distances, (fence - step, fence), "right")
         near, beyond = kept - before, count - kept
@@ -49,3 +50,17 @@ def _tail_end(distances: Floats, step: float, least: float) -> int:
             return int(kept)
         fence += step / 2
     return count
+
+
+def _before_gap(distances: Floats, step: float) -> int:
+    """How many to keep, where a wide tail hides stoppages that nevertheless stand apart from it.
+
+    In an honest tail, the gap below the k-th largest value is about 0.4 / k steps.
+    """
+    count = len(distances)
+    first = max(count - count // 5, int(np.searchsorted(distances, math.log(3))))
+    if first >= count:
+        return count
+    gaps = np.diff(distances[first - 1 :])
+    surprise = np.where(gaps > math.log(1.5), gaps * np.arange(len(gaps), 0, -1), 0)
+    return first + int(surprise.argmax()) if surprise.max() > 2.5 * step else count

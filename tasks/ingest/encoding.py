@@ -14,7 +14,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _LATIN_PAGES = ("cp1252", "cp1250")
-_OTHER_PAGES = ("cp1251", "cp1256", "cp932", "cp949", "gbk", "cp1253", "cp1255", "cp950", "cp874")
+_ALPHABETS = {"cp1251": "Russian", "cp1256": "Farsi", "cp1253": "Greek", "cp1255": "Hebrew", "cp874": "Thai"}
+_OTHER_PAGES = (*_ALPHABETS, "cp932", "cp949", "gbk", "cp950")
+_PUNCTUATION = "‘’“”„«»–—…\xa0·°×®™©€№،؛\u200c"
 _SAMPLE_BYTES = 200_000
 _SAVE_AGAIN = 'Save it as "CSV UTF-8", or name its code page under [input] in plant.toml'
 
@@ -77,40 +79,41 @@ def _words(data: bytes, page: str) -> list[str]:
 
 def _code_page(data: bytes, others: list[bytes]) -> str:
     """The page that gives names found in the plant's Unicode files; else the one that gives likely words."""
-    unicode = {other: _wide_encoding(other) or "utf-8" for other in others}
-    known = {word for other, page in unicode.items() for word in _words(other, page) if "\ufffd" not in word}
-    pages = (*_LATIN_PAGES, "cp1254", "cp1257", *_OTHER_PAGES)
-    shared = {page: len(known.intersection(_words(data, page))) for page in pages}
-    if any(shared.values()):
-        return max(shared, key=lambda page: shared[page])
-    for page in _LATIN_PAGES:
-        words = _words(data, page)
-        if all(map(_is_latin, words)) and sum(len(word) == 1 for word in words) <= max(3, len(words) / 2):
+    known: set[str] = set()
+    for other in others:
+        words = _words(other, _wide_encoding(other) or "utf-8")
+        if any("\ufffd" in word for word in words):
+            data += b"\n" + other  # so that all such files are read alike
+        else:
+            known.update(words)
+    readings = {page: _words(data, page) for page in (*_LATIN_PAGES, "cp1254", "cp1257", *_OTHER_PAGES)}
+    if shared := [page for page, words in readings.items() if known.intersection(words)]:
+        return max(shared, key=lambda page: len(known.intersection(readings[page])))
+    if latin := [page for page in _LATIN_PAGES if all(map(_is_latin, readings[page]))]:
+        return latin[0]
+    likely = [page for page in _OTHER_PAGES if all(map(_is_one_script, readings[page]))]
+    shares = {page: _common_share("".join(readings[page]), page) for page in likely}
+    for page, share in shares.items():
+        if len(likely) == 1 or share >= max(0.8, max(shares.values()) - 0.1):
             return page
-    likely = [page for page in _OTHER_PAGES if all(map(_is_one_script, _words(data, page)))]
-    if only := likely[0] if len(likely) == 1 else _by_language(data, likely):
-        return only
-    readings = (
-        f'encoding = "{page}" gives "{"".join(_words(data, page)[:1])}"'
-        for page in likely[:5] or _LATIN_PAGES
+    choices = (
+        f'encoding = "{page}" gives "{"".join(readings[page][:1])}"' for page in likely or _LATIN_PAGES
     )
     problem = "The file is not in UTF-8, and its code page cannot be told from its text."
-    raise UnreadableError(problem, f"{_SAVE_AGAIN}: {'; '.join(readings)}.")
+    raise UnreadableError(problem, f"{_SAVE_AGAIN}: {'; '.join(choices)}.")
 
 
 def _is_latin(word: str) -> bool:
-    """Accents are the few among plain letters, and no odd sign stands between letters."""
+    """Accents are the few among plain letters, and no odd sign stands among letters."""
     letters = [c for c in word if c.isalpha()]
     accents = sum(not c.isascii() for c in letters)
-    signs_inside = any(not c.isalpha() and c not in "’–—\xa0·°×" for c in word[1:-1])
-    is_letterless = not any(c.isascii() for c in word) and len(word) > 1
-    return (
-        "\ufffd" not in word and not signs_inside and not is_letterless and accents <= 0.6 * len(letters) + 1
-    )
+    has_signs = len(letters) > 2 and any(not c.isalpha() and c not in _PUNCTUATION for c in word)
+    is_foreign = accents > 0.6 * len(letters) + 1 or 1 < accents == len(letters)
+    return "\ufffd" not in word and not has_signs and not is_foreign and len(word) - len(letters) < 3
 
 
 def _is_one_script(word: str) -> bool:
-    foreign = [c for c in word if not c.isascii() and c not in "\u200c\xa0،؛«»№–—°"]
+    foreign = [c for c in word if not c.isascii() and c not in _PUNCTUATION]
     scripts = {unicodedata.name(c, "?").split()[0].split("-")[0] for c in foreign}
     scripts = {"CJK" if script in ("HIRAGANA", "KATAKANA", "FULLWIDTH") else script for script in scripts}
     is_cased_oddly = re.search(
@@ -121,13 +124,12 @@ def _is_one_script(word: str) -> bool:
     )
 
 
-def _by_language(data: bytes, pages: list[str]) -> str | None:
-    """The one page under which the letters are about as frequent as in some language."""
-    from charset_normalizer.cd import coherence_ratio
+def _common_share(text: str, page: str) -> float:
+    """How many of the letters are among the commonest of the page's language."""
+    from charset_normalizer.constant import FREQUENCIES
 
-    scores = {}
-    for page in pages:
-        languages = coherence_ratio(" ".join(_words(data, page)))
-        scores[page] = languages[0][1] if languages else 0.0
-    best, second, *_ = (*sorted(scores.values(), reverse=True), 0.0, 0.0)
-    return max(scores, key=lambda page: scores[page]) if best >= second + 0.3 else None
+    if page == "cp932":
+        return float(bool(re.search("[ぁ-ヶ]{2}", text)))
+    common = set(FREQUENCIES.get(_ALPHABETS.get(page, ""), ())) | set("يةك" if page == "cp1256" else "")
+    letters = [c for c in text.lower() if c.isalpha() and not c.isascii()]
+    return sum(c in common for c in letters) / max(1, len(letters))

@@ -1,5 +1,6 @@
 """Find the table in a sheet: its header, its units and its rows of data."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
@@ -101,14 +102,13 @@ def _header_row(head: list[list[str]], table: Table, vocabulary: Vocabulary) -> 
 
 
 def _is_unit_row(row: list[str], headers: list[Header], table: Table) -> bool:
-    names = [
-        c
-        for c, h in zip(row, headers, strict=True)
-        if (f := table.fields.get(h.column or "")) and f.type is Type.TEXT
-    ]
+    """It has no name, no figure, and at least one unit or dash."""
+    keys = (table.owner, *table.key)
+    names = [cell for cell, header in zip(row, headers, strict=True) if header.column in keys]
     units = [cell.strip("()[] -") for cell in row]
-    is_wordy = any(map(is_unit, units)) and not any(unit[:1].isdigit() for unit in units)
-    return is_wordy and all(name in ("", "-") or name[0] in "([" for name in names)
+    has_figure = any(re.search(r"\d", unit) and not is_unit(unit) for unit in units)
+    has_name = any(name not in ("", "-") and name[0] not in "([" for name in names)
+    return not has_name and not has_figure and (any(map(is_unit, units)) or "-" in row)
 
 
 def _without_overflow(body: Body, table: Table, findings: Findings) -> Body:
@@ -130,8 +130,8 @@ def without_totals(body: Body, table: Table, findings: Findings) -> Body:
     if not len(body.rows):
         return body
     named = body.named()
-    keys = [named[c.name][1] for c in table.columns if c.name in named and c.name in table.key and c.required]
-    totals, doubtful = total_rows(body.columns, keys)
+    required = [named[c.name][1] for c in table.columns if c.name in named and c.required and not c.uncertain]
+    totals, doubtful = total_rows(body.columns, required)
     if totals.any():
         rows = body.rows[totals]
         notice = body.fault("This row holds totals and was left out.", "", int(rows[0]))

@@ -1,19 +1,20 @@
 """Give every row its line, furnace or shop, and make one name of `1` and `1.0`."""
 
 import re
+import unicodedata
 
 import pandas as pd
 
 from tasks.ingest.draft import Draft, constant
 from tasks.plant.faults import Fault
-from tasks.plant.findings import Findings
+from tasks.plant.findings import MOST_LISTED, Findings
 from tasks.plant.rows import FILE, ROW, SHEET
 from tasks.plant.schema import Table, Type
 
 _WITH_POINT = re.compile(r"(0|-?[1-9]\d*)\.0+")
 
 
-def unify_names(drafts: list[Draft]) -> None:
+def unify_names(drafts: list[Draft], findings: Findings) -> None:
     """`2.0` stays as it is unless the plant also has a `2` of the same sort."""
     sorts: dict[str, list[tuple[Draft, str]]] = {}
     for draft in drafts:
@@ -27,6 +28,25 @@ def unify_names(drafts: list[Draft]) -> None:
         }
         for draft, field in columns if same else ():
             draft.frame[field] = draft.frame[field].astype("str").replace(same)
+        _remark_lookalikes(names - same.keys(), columns, findings)
+
+
+def _remark_lookalikes(names: set[str], columns: list[tuple[Draft, str]], findings: Findings) -> None:
+    alike: dict[str, list[str]] = {}
+    for name in sorted(names):
+        alike.setdefault(
+            "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip("."), []
+        ).append(name)
+    for *others, name in [group for group in alike.values() if len(group) > 1][:MOST_LISTED]:
+        draft, field = next((d, field) for d, field in columns if (d.frame[field] == name).any())
+        problem = f'"{others[0]}" and "{name}" count as different names.'
+        findings.remark(
+            draft.table,
+            draft.frame[draft.frame[field] == name][:1],
+            field,
+            problem,
+            "If they are one, spell them alike.",
+        )
 
 
 def fill_owners(listing: Table, drafts: dict[str, Draft], lost: set[str], findings: Findings) -> None:

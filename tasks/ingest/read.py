@@ -58,7 +58,7 @@ class _Reader:
                     "" if isinstance(source, Mapping) else str(source),
                 )
             )
-        unify_names(list(self.drafts.values()))
+        unify_names(list(self.drafts.values()), self.findings)
         for table in self.schema:
             if table.lists_owners:
                 self._link(table)

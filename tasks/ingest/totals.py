@@ -14,27 +14,30 @@ _WORDS += "|итого|всего|جمع|مجموع|المجموع|合计|合計
 TOTAL = rf"(?i)(.* )?({_WORDS})( .*|:)?|Σ"
 
 
-def total_rows(columns: Sequence[pa.Array], keys: Sequence[pa.Array]) -> tuple[Mask, Mask]:
+def total_rows(columns: Sequence[pa.Array], required: Sequence[pa.Array]) -> tuple[Mask, Mask]:
     """The rows that are totals, and those that are only called so.
 
-    A total is called so, and either lacks one of its `keys` or holds the sum of rows above it.
+    A total is called so, and either lacks a `required` cell or holds the sum of rows above it.
     """
     first = columns[-1]
     for column in reversed(columns[:-1]):
         first = pc.if_else(filled(column), column, first)
-    called = matches(first, TOTAL)
-    for key in keys:
-        called |= matches(key, TOTAL)
+    called = _is_called_total(first)
+    for column in required:
+        called |= _is_called_total(column)
     totals = np.zeros_like(called)
     if not called.any():
         return totals, called
-    for key in keys:
-        totals |= called & ~filled(key)
-    if (called & ~totals).any():
-        for column in columns:
-            if not any(column is key for key in keys):
-                totals |= _sums(column, called)
+    for column in required:
+        totals |= called & ~filled(column)
+    for column in columns if (called & ~totals).any() else ():
+        totals |= _sums(column, called)
     return totals, called & ~totals
+
+
+def _is_called_total(column: pa.Array) -> Mask:
+    coded = column.dictionary_encode()
+    return matches(coded.dictionary, TOTAL)[coded.indices.to_numpy()]
 
 
 def _sums(column: pa.Array, called: Mask) -> Mask:

@@ -1,0 +1,147 @@
+import json
+import math
+from dataclasses import asdict
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from models.uncertainty.fitting import fit_sample, histogram
+from models.uncertainty.numbers import Normal, Triangle
+from models.uncertainty.outliers import usable_range
+from tasks.fit.fit import fit
+from tasks.fit.options import FitOptions
+from tasks.fit.report import fit_section
+from tasks.view import Chart
+from tests.input.plants import read
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+def robust_fit(values):
+    ordered = np.sort(values)
+    return fit_sample(ordered[slice(*usable_range(ordered))])
+
+
+def with_stoppages(values, share, rng):
+    count = round(share * len(values))
+    return np.append(values, np.median(values) * rng.uniform(5, 20, count))
+
+
+def fitted(folder, values, stated="", **options):
+    """One task, measured once a day."""
+    rows = "".join(f"T,{value},{datetime(2020, 1, 1) + timedelta(day)}\n" for day, value in enumerate(values))
+    tables = {"task_times": f"task,time\nT,{stated}\n", "task_times_history": f"task,time,timestamp\n{rows}"}
+    return fit(read(folder, tables), FitOptions(**options))
+
+
+@pytest.mark.parametrize("share", [0, 0.05])
+def test_known_parameters_are_recovered(rng, share):
+    normal = robust_fit(with_stoppages(rng.normal(60, 6, 2000), share, rng)).value
+    assert normal.is_normal
+    assert (normal.normal.mean, normal.normal.sd) == pytest.approx((60, 6), abs=0.4)  # 3 × 6 / √2000
+    triangle = robust_fit(with_stoppages(rng.triangular(40, 50, 80, 2000), share, rng)).value
+    assert not triangle.is_normal
+    assert tuple(vars(triangle.triangle).values()) == pytest.approx((40, 50, 80), abs=1.5)
+
+
+@pytest.mark.parametrize("share", [0, 0.05])
+def test_a_skewed_time_keeps_its_tail(rng, share):
+    honest = rng.lognormal(4, 0.35, 1000)
+    outcome = robust_fit(with_stoppages(honest, share, rng))
+    assert outcome.count >= 998 and outcome.is_far_from_normal
+    assert outcome.value.normal.sd == pytest.approx(honest.std(), rel=0.05)
+
+
+def test_an_exponential_time_loses_nothing(rng):
+    assert robust_fit(rng.exponential(60, 1000)).count == 1000
+
+
+def test_a_coarse_clock_is_no_poor_fit(rng):
+    outcome = robust_fit(rng.normal(10, 1, 3000).round())
+    assert outcome.count == 3000 and not outcome.is_far_from_normal
+
+
+@given(
+    st.lists(st.sampled_from([0.001, 1, 2, 60, 60.01, 1e9]) | st.floats(0.01, 1e4), min_size=3, max_size=40)
+)
+def test_any_sample_gives_a_positive_triangle_with_its_mean(values):
+    ordered = np.sort(np.array(values, float))
+    kept = ordered[slice(*usable_range(ordered))]
+    value = fit_sample(kept).value
+    assert len(kept) >= len(values) / 2 and value.triangle.low > 0
+    assert math.isclose(value.triangle.as_normal().mean, kept.mean(), rel_tol=1e-9)
+    assert histogram(kept)[1].sum() == len(kept)
+
+
+def test_a_constant_sample_and_the_rows_set_aside(tmp_path):
+    plant = fitted(tmp_path, [0.1] * 8 + [0, "", "n/a", -3, 9])
+    (only,) = plant.fits
+    assert (only.count, only.value.normal, only.value.triangle) == (
+        8,
+        Normal(0.1, 0),
+        Triangle(0.1, 0.1, 0.1),
+    )
+    assert only.set_aside == {"zero": (10,), "blank": (11, 12), "negative": (13,), "outlier": (14,)}
+    assert plant.faults == () and only.warnings == {}
+    assert plant.sites("line")[0].rows("task_times")[0].uncertain("time") == only.value
+
+
+def test_with_too_few_the_stated_value_stands(tmp_path):
+    plant = fitted(tmp_path, [50] * 7 + [0], stated=44)
+    assert plant.fits == () and "7 usable measurements" in plant.notices[0].problem
+    assert plant.sites("line")[0].rows("task_times")[0].uncertain("time").normal.mean == 44
+
+
+def test_drift_and_the_window_that_cures_it(tmp_path, rng):
+    values = np.append(rng.normal(60, 2, 90), rng.normal(66, 2, 30))
+    assert "drift" in fitted(tmp_path, values).fits[0].warnings
+    (recent,) = fitted(tmp_path, values, window_days=29).fits
+    assert (recent.count, recent.outside_window, recent.warnings) == (30, 90, {})
+    assert recent.value.normal.mean == pytest.approx(values[90:].mean())
+
+
+def test_a_contradiction_is_flagged_and_drawn(tmp_path, rng):
+    values = rng.normal(60, 2, 50)
+    assert not any(
+        isinstance(block, Chart) for block in fit_section(fitted(tmp_path, values, stated=61)).blocks
+    )
+    plant = fitted(tmp_path, values, stated=45)
+    section = fit_section(plant)
+    assert list(plant.fits[0].warnings) == ["contradiction"] and "45" in section.concerns[0].text
+    chart = json.loads(json.dumps(asdict(section.blocks[-1]), allow_nan=False))
+    assert [trace["name"] for trace in chart["data"]] == ["Measured", "Normal", "Triangle", "Stated"]
+    assert sum(chart["data"][0]["y"]) == 50
+
+
+def test_row_order_does_not_change_a_fit(tmp_path, rng):
+    values = rng.lognormal(4, 0.3, 100)
+    assert fitted(tmp_path, values).fits[0].value == fitted(tmp_path, values[::-1]).fits[0].value
+
+
+def test_a_family_shares_its_fit(tmp_path):
+    tables = {
+        "furnaces": "capacity\n3\n",
+        "workpieces": "workpiece,time,due,family\nW1,,99,cast\nW2,20,99,cast\nW3,20,99,\n",
+        "workpieces_history": "family,time\n" + "cast,30\n" * 8 + "casst,5\n",
+    }
+    plant = fit(read(tmp_path, tables), FitOptions())
+    assert [row.uncertain("time").normal.mean for row in plant.sites("furnace")[0].rows("workpieces")] == [
+        30,
+        30,
+        20,
+    ]
+    assert plant.faults == () and 'mean "cast"' in plant.notices[0].fix
+
+
+def test_a_row_for_every_model_pools_what_no_other_row_claims(tmp_path):
+    history = "task,model,time\n" + "T,A,10\n" * 8 + "T,B,20\n" * 4 + "T,C,22\n" * 4
+    plant = fit(
+        read(tmp_path, {"task_times": "task,model\nT,A\nT,\n", "task_times_history": history}), FitOptions()
+    )
+    assert [(f.key["model"], f.value.normal.mean) for f in plant.fits] == [("A", 10), (None, 21)]
