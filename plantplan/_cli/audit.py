@@ -149,7 +149,8 @@ def check(
 
 def _check_lines(checked: "Checked") -> Iterator[str]:
     faults = checked.faults
-    yield f"\n{checked.name} ({checked.kind}): {counted(len(faults), 'fault') if faults else 'breaks no rule'}"
+    verdict = counted(len(faults), "fault") if faults else "breaks no rule"
+    yield f"\n{checked.name} ({checked.kind}): {verdict}"
     yield from (f"  {fault}" for fault in faults[:MOST_LINES])
     if faults[MOST_LINES:]:
         yield f"  ... and {len(faults) - MOST_LINES:,} more; --json lists them all."

@@ -1,6 +1,7 @@
 """The report of a run."""
 
 import shlex
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -77,10 +78,20 @@ def report_page(
         occasion=OCCASIONS[heading["trigger"]],
         news=news,
         parts=parts,
-        concerns=sorted(concerns, key=lambda item: -item[2].urgency),
+        concerns=_most_urgent_first(concerns),
         fits=fits.blocks,
         notices=listed(plant.notices).splitlines(),
     )
+
+
+def _most_urgent_first(concerns: list[tuple[str, str, Concern]]) -> list[tuple[str, str, Concern]]:
+    """Each further concern of one problem counts for less, so that no problem fills the short list."""
+    seen: Counter[str] = Counter()
+    ranked = []
+    for anchor, owner, concern in sorted(concerns, key=lambda item: -item[2].urgency):
+        seen[anchor] += 1
+        ranked.append((concern.urgency / seen[anchor], (anchor, owner, concern)))
+    return [item for _, item in sorted(ranked, key=lambda pair: -pair[0])]
 
 
 def _part(planned: Planned, seed: int, standing: Standing | None) -> Part:

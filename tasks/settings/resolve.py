@@ -1,6 +1,7 @@
 """Join the sources into one set of settings, naming the source of each that is wrong."""
 
 import contextlib
+import logging
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any, get_args
@@ -10,8 +11,9 @@ from pydantic import BaseModel, ValidationError
 from tasks.kinds.registry import KINDS
 from tasks.plant.faults import Fault, InputError, suggestion
 from tasks.settings.options import Running, Settings, Solving
-from tasks.settings.sources import DEFAULT_STORE, Source, setting, sources
+from tasks.settings.sources import DEFAULT_STORE, ENVIRONMENT, Source, setting, sources
 
+log = logging.getLogger("plantplan")
 _SECTIONS = ("input", "fit", "serve")
 
 
@@ -35,6 +37,10 @@ def resolve(plant: Path | None, flags: Mapping[str, Any]) -> Settings:
             )
             faults += _solving_faults(source, (kind,), own, [kind])
             chosen |= for_all | (own if isinstance(own, dict) else {})
+        if source.name == ENVIRONMENT:  # other programs share it, so a strange name there is no error
+            for name in values.keys() - set(_names(Running, ())):
+                log.warning("Notice: %s is not a setting, and is ignored.", source.spell((name,)))
+                del values[name]
         faults += _faults(source, (), values, Running)
         for name, value in values.items():
             joins = name in _SECTIONS and isinstance(value, dict) and isinstance(running.get(name), dict)

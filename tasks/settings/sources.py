@@ -10,6 +10,8 @@ from typing import Any
 from tasks.plant.faults import Fault, InputError
 
 FILE = "plant.toml"
+ENVIRONMENT = "the environment"
+COMMAND = "the command"
 PREFIX = "PLANTPLAN_"
 DEFAULT_STORE = Path("plantplan-store")
 _NOT_SETTINGS = {"PLANTPLAN_CACHE"}
@@ -18,14 +20,14 @@ _NOT_SETTINGS = {"PLANTPLAN_CACHE"}
 @dataclass(frozen=True)
 class Source:
     name: str
-    """The file's name, "the environment" or "the command"."""
+    """FILE, ENVIRONMENT or COMMAND."""
     values: Mapping[str, Any]
 
     def spell(self, path: tuple[str, ...]) -> str:
         """A setting's name as it is written in this source."""
-        if self.name == "the environment":
+        if self.name == ENVIRONMENT:
             return PREFIX + "_".join(path).upper()
-        return f"--{path[0].replace('_', '-')}" if self.name == "the command" else ".".join(path)
+        return f"--{path[0].replace('_', '-')}" if self.name == COMMAND else ".".join(path)
 
 
 def sources(plant: Path | None, flags: Mapping[str, Any], sections: Collection[str] = ()) -> list[Source]:
@@ -33,8 +35,8 @@ def sources(plant: Path | None, flags: Mapping[str, Any], sections: Collection[s
     given = {name: value for name, value in flags.items() if value is not None}
     return [
         Source(FILE, _file(plant)),
-        Source("the environment", _variables(sections)),
-        Source("the command", given),
+        Source(ENVIRONMENT, _variables(sections)),
+        Source(COMMAND, given),
     ]
 
 

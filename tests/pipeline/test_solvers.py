@@ -1,0 +1,74 @@
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from flows import direct
+from models.solve import Request, solve
+from tasks.rank.rank import rank
+from tasks.settings.resolve import resolve
+from tasks.solve import solvers as pool
+from tasks.solve.cache import SolveCache
+from tasks.solve.fan_out import FanOut
+from tasks.solve.solvers import Attempt, Solvers
+from tests import unruly
+from tests.knapsack import Knapsack, KnapsackModel
+from tests.plants import FURNACE, LINE, edit, write_plant
+
+PROBLEM = Knapsack.random(0)
+HONEST = Request(KnapsackModel(), PROBLEM, "search")
+
+
+def solver_processes():
+    return [child for child in psutil.Process().children() if "tasks.solve.child" in child.cmdline()]
+
+
+@pytest.mark.parametrize(
+    ("model", "mishap", "words", "keeps_plans"),
+    [
+        (unruly.Crashing(), "killed", "died", True),
+        (unruly.Hanging(), "killed", "still working", True),
+        (unruly.Raising(), "error", "a bug", True),
+        (unruly.Boasting(), "error", "evaluator finds", False),
+    ],
+)
+def test_an_unruly_solver_costs_only_its_own_solve(model, mishap, words, keeps_plans, monkeypatch):
+    monkeypatch.setattr(pool, "GRACE", 2.0)
+    with Solvers(2) as solvers, ThreadPoolExecutor(2) as threads:
+        bad, good = threads.map(solvers.solve, [Request(model, PROBLEM, "search", seconds=0.3), HONEST])
+    assert (bad.mishap, bool(bad.outcome.findings.front)) == (mishap, keeps_plans)
+    assert words in bad.reason
+    assert good.outcome.findings == solve(HONEST).findings
+    assert not solver_processes()
+
+
+def test_no_more_processes_than_workers():
+    with Solvers(1) as solvers, ThreadPoolExecutor(3) as threads:
+        assert len(list(threads.map(solvers.solve, [HONEST] * 3))) == 3
+        assert len(solver_processes()) == 1
+
+
+def test_a_failed_task_does_not_lose_the_other_problems(tmp_path):
+    _, jobs = direct.validate(write_plant(tmp_path, LINE, FURNACE), resolve(None, {}))
+
+    def submit(job, request):
+        future = Future()
+        if job.kind.name == "sequence":
+            future.set_exception(ConnectionError("the worker vanished"))
+        else:
+            future.set_result(Attempt(solve(request)))
+        return future
+
+    lost, kept = (each.result for each in FanOut(submit, rank).run(jobs))
+    assert (lost.status, lost.stop, lost.chosen, kept.status) == ("no_plan", "error", None, "optimal")
+    assert "vanished" in lost.reason
+
+
+def test_the_cache_knows_its_requests_apart_and_ignores_damage(tmp_path):
+    cache, outcome = SolveCache(tmp_path), solve(HONEST)
+    cache.put(HONEST, Attempt(outcome))
+    assert cache.get(Request(KnapsackModel(), Knapsack.random(0), "search")).outcome == outcome
+    assert cache.get(Request(KnapsackModel(), Knapsack.random(1), "search")) is None
+    assert cache.get(Request(KnapsackModel(), PROBLEM, "search", seed=1)) is None
+    edit(next(tmp_path.iterdir()), '"vector": [-', '"vector": [-9')
+    assert cache.get(HONEST) is None

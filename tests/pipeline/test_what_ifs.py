@@ -1,0 +1,83 @@
+import shutil
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from tests.plants import manifests
+
+
+def edited(published, sheet, change):
+    book = openpyxl.load_workbook(published.run / "plan.xlsx")
+    page = book[sheet]
+    change(page, {cell.value.lower(): cell.column for cell in page[1]})
+    book.save("edited.xlsx")
+    return "edited.xlsx"
+
+
+def test_an_unedited_workbook_checks_clean_without_the_store(cli, published):
+    shutil.copy(published.run / "plan.xlsx", "plan.xlsx")
+    shutil.rmtree(published.store)
+    checked = cli("check", "plant", "plan.xlsx", "--json").json["problems"]
+    assert len(checked) == len(published.result.problems)
+    for each, problem in zip(checked, published.result.problems, strict=True):
+        assert each["values"] == pytest.approx(each["published"])
+        assert each["published"] == problem.choice.values
+
+
+def test_a_sound_edit_is_priced_beside_the_published_plan(cli, published):
+    def reorder(page, columns):
+        for row, model in enumerate("BAABA", start=2):
+            page.cell(row, columns["model"], model)
+
+    line = cli("check", "plant", edited(published, "Dispatch", reorder), "--json").json["problems"][1]
+    assert line["values"]["setup"] == 3 + 2 + 3
+    assert line["published"] == published.result.problems[1].choice.values
+
+
+def test_an_edit_that_breaks_a_rule_is_named(cli, published):
+    def spoil(page, columns):
+        page.cell(2, columns["model"], "Z9")
+        page.cell(3, columns["line"], "L11")
+
+    said = cli("check", "plant", edited(published, "Dispatch", spoil), code=3).out
+    assert "Z9" in said
+    assert 'row 3, column line, value "L11": It belongs to no plan. Did you mean "L1"?' in said
+
+
+def test_another_workbook_is_refused(cli, published):
+    openpyxl.Workbook().save("other.xlsx")
+    assert "not a workbook of published plans" in cli("check", "plant", "other.xlsx", code=2).err
+
+
+def test_the_workbook_is_ready_to_print(published):
+    book = openpyxl.load_workbook(published.run / "plan.xlsx")
+    visible = [page for page in book if page.sheet_state == "visible"]
+    assert len(visible) == len(list((published.run / "lists").glob("*.csv"))) > 4
+    for page in visible:
+        assert (page.freeze_panes, page.print_title_rows) == ("A2", "$1:$1")
+        assert page.sheet_properties.pageSetUpPr.fitToPage
+
+
+def test_a_sweep_gives_a_front_for_each_level_and_publishes_no_run(cli, published):
+    swept = cli(
+        "sweep", "plant", "--only", "balance", "--parameter", "cycle_time", "--values", "30,8,12", "--json"
+    ).json
+    stations = {level["value"]: level["problems"][0]["details"]["stations"] for level in swept["levels"]}
+    assert list(stations) == [8, 12, 30]
+    assert stations[8] > stations[12] > stations[30] == 1
+    assert swept["levels"][1]["problems"][0]["front"] == published.result.model_dump()["problems"][0]["front"]
+    assert "Stations" in Path(swept["report"]).read_text()
+    assert len(manifests(published.store)) == 1
+
+
+@pytest.mark.parametrize(
+    ("parameter", "values", "expected"),
+    [
+        ("confidense", "0.9", "confidence"),
+        ("confidence", "0.9;1", "not numbers"),
+        ("precision", "0.5,7", '"7"'),
+    ],
+)
+def test_a_wrong_sweep_is_refused(cli, published, parameter, values, expected):
+    assert expected in cli("sweep", "plant", "--parameter", parameter, "--values", values, code=2).err
