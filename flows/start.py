@@ -53,7 +53,7 @@ def serve(source: Path, settings: "Settings", flags: Mapping[str, Any]) -> None:
 def _run(name: str, server: Server | None, body: Callable[..., R], source: "Source", *arguments: Any) -> R:
     from flows.orchestration import as_flow, connected
     from flows.steps import plant_name
-    from tasks.validate.suites import _context as load_library
+    from tasks.validate.suites import load_library
 
     load_library()  # Great Expectations takes as long to load as the server does
     with connected(server):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from tasks.fit.fit import fit
 from tasks.fit.options import FitOptions
+from tasks.ingest.override import overridden
 from tasks.ingest.read import ingest
 from tasks.kinds.registry import KINDS, SCHEMA
 from tasks.planned import Planned
@@ -46,7 +47,7 @@ def owners_table(column: str) -> Table:
 
 
 def with_setting(plant: Plant, column: str, value: str | float | bool) -> Plant:
-    return plant.with_value(owners_table(column).name, column, value)
+    return overridden(plant, owners_table(column), column, value)
 
 
 class Stages(NamedTuple):

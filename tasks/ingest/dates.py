@@ -43,10 +43,13 @@ class Readings(NamedTuple):
 
 
 def both_readings(column: pa.Array) -> Readings:
-    column = pc.utf8_ltrim(column, STORED)
+    if pc.any(pc.starts_with(column, STORED)).as_py():
+        column = pc.utf8_ltrim(column, STORED)
     zone = np.full(len(column), np.nan)
     with suppress(pa.ArrowInvalid):
-        iso = pc.if_else(filled(column), column, None).cast(pa.timestamp("s"))
+        iso = (column if filled(column).all() else pc.if_else(filled(column), column, None)).cast(
+            pa.timestamp("s")
+        )
         if all(year in (None, *_YEARS) for year in pc.min_max(pc.year(iso)).as_py().values()):
             dates = iso.to_numpy(zero_copy_only=False)
             return Readings(dates, dates, zone)

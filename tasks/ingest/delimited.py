@@ -28,7 +28,7 @@ def read_delimited(file: str, data: bytes, vocabulary: Vocabulary, most_rows: in
     rows = _rows(data, separator)
     blocks = [transposed(list(islice(rows, HEAD)))]
     if regular := _regular_rest(data, separator):
-        blocks.append(regular)
+        blocks += regular
     else:
         while block := list(islice(rows, _ROWS_AT_ONCE)):
             blocks.append(transposed(block))
@@ -66,8 +66,8 @@ def _rows(data: bytes, separator: str) -> Iterator[list[str]]:
         ) from None
 
 
-def _regular_rest(data: bytes, separator: str) -> list[pa.Array]:
-    """The rows after the head, ten times as fast, if there are many and they are all alike."""
+def _regular_rest(data: bytes, separator: str) -> list[list[pa.Array]]:
+    """The blocks of rows after the head, ten times as fast, if there are many and they are all alike."""
     if len(data) < 100_000 or data.count(b'"') % 2 or b' "' in data:
         return []
     reader = csv.reader(_lines(data), delimiter=separator)
@@ -83,7 +83,7 @@ def _regular_rest(data: bytes, separator: str) -> list[pa.Array]:
         return []
     # Fewer rows than lines: cells span lines, and only the strict reader can tell whether they should.
     is_whole = table.num_rows + reader.line_num >= data.count(b"\n")
-    return [column.combine_chunks() for column in table.columns] if is_whole else []
+    return [[*batch.columns] for batch in table.to_batches()] if is_whole else []
 
 
 def _stacked(blocks: list[list[pa.Array]]) -> list[pa.Array]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from models.arrays import Floats
 from tasks.ingest.dates import Dates
@@ -15,6 +16,8 @@ from tasks.ingest.values import Cells, read_cells
 from tasks.plant.findings import MOST_LISTED, Findings
 from tasks.plant.rows import COLUMN, FILE, ROW, SHEET
 from tasks.plant.schema import Table, Type, Unit
+
+_PROBE = 10_000
 
 
 @dataclass
@@ -35,7 +38,7 @@ class Draft:
 
 def draft_of(body: Body, table: Table, missing: list[str], options: ReadOptions, findings: Findings) -> Draft:
     named = body.named()
-    coded = {name: named[name][1].dictionary_encode() for name in table.fields if name in named}
+    coded = {name: _coded(named[name][1]) for name in table.fields if name in named}
     codes = {name: column.indices.to_numpy() for name, column in coded.items()}
     cells = {}
     for name, column in coded.items():
@@ -77,6 +80,13 @@ def draft_of(body: Body, table: Table, missing: list[str], options: ReadOptions,
             findings.refuse_rows(table, draft.frame.iloc[rows], name, problem, fix, texts)
             draft.give_up(name, draft.frame.index[rows])
     return draft
+
+
+def _coded(cells: pa.Array) -> pa.DictionaryArray:
+    """Its distinct cells, so that each is read once; all of them if, like timestamps, they do not repeat."""
+    if len(cells) > _PROBE and len(cells[:_PROBE].unique()) == _PROBE:
+        return pa.DictionaryArray.from_arrays(np.arange(len(cells), dtype=np.int32), cells)
+    return cells.dictionary_encode()
 
 
 def constant(text: str, height: int) -> pd.Categorical:

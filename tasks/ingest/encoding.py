@@ -17,6 +17,7 @@ _LATIN_PAGES = ("cp1252", "cp1250")
 _ALPHABETS = {"cp1251": "Russian", "cp1256": "Farsi", "cp1253": "Greek", "cp1255": "Hebrew", "cp874": "Thai"}
 _OTHER_PAGES = (*_ALPHABETS, "cp932", "cp949", "gbk", "cp950")
 _PUNCTUATION = "‘’“”„«»–—…\xa0·°×®™©€№،؛\u200c"
+_ACCENTED = re.compile("[A-Za-z][À-ÿ][a-z]")
 _SAMPLE_BYTES = 200_000
 _SAVE_AGAIN = 'Save it as "CSV UTF-8", or name its code page under [input] in plant.toml'
 
@@ -32,7 +33,7 @@ def as_utf8(data: bytes, encoding: str | None, others: Iterable[bytes]) -> tuple
         return _recoded(data, encoding), ""
     text = data.decode(errors="replace")
     broken = text.count("\ufffd")
-    if len(text) - len(text.encode("ascii", "ignore")) >= 3 * broken:
+    if len(text) - len(text.encode("ascii", "ignore")) >= 3 * broken or _ACCENTED.search(text):
         row = text.count("\n", 0, text.index("\ufffd")) + 1
         raise UnreadableError(
             "The file is in UTF-8, but a letter here is not.", "Type that letter again.", row

@@ -71,7 +71,9 @@ def find_body(sheet: Sheet, table: Table, vocabulary: Vocabulary, findings: Find
             replace(header, unit=header.unit or unit) for header, unit in zip(headers, units, strict=True)
         ]
         start += 1
-    columns = [column[start:].fill_null("") for column in sheet.columns]
+    columns = [
+        column[start:].fill_null("") if column.null_count else column[start:] for column in sheet.columns
+    ]
     body = Body(sheet, top + 1, headers, columns, np.arange(start + 1, sheet.height + 1))
     body = _without_overflow(body, table, findings)
     used = [index for index, column in enumerate(body.columns) if headers[index].text or filled(column).any()]

@@ -72,10 +72,16 @@ def _xlsx(archive: zipfile.ZipFile, name: str) -> Markup:
     if far := set(_FAR_RIGHT.findall(xml)):
         last = _ADDRESS.findall(xml, max(0, xml.rfind(b"c r=", 0, xml.rfind(b"v>"))))[0]
         _check_extent(int(last[1]), max(map(_column_index, far)) + 1)
-    errors = {}
-    for attributes, content in _FORMULA.findall(xml) if b"f>" in xml else ():
-        if not _VALUE.search(content) and b't="str"' not in attributes:
-            errors[_place(attributes)] = UNCALCULATED
+    formulas = _FORMULA.findall(xml) if b"f>" in xml else []
+    # A program that writes formulas without working them out leaves a blank, or 0 and a request to Excel.
+    is_stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml") and all(
+        b"<v>0</v>" in text for _, text in formulas
+    )
+    errors = {
+        _place(attributes): UNCALCULATED
+        for attributes, content in formulas
+        if is_stale or not (_VALUE.search(content) or b't="str"' in attributes)
+    }
     for attributes, content in _ERROR.findall(xml) if b't="e"' in xml else ():
         errors[_place(attributes)] = value[1].decode() if (value := _VALUE.search(content)) else "#VALUE!"
     return Markup(errors)

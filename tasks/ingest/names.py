@@ -9,19 +9,20 @@ from pathlib import PurePath
 from tasks.ingest.options import ReadOptions
 from tasks.ingest.units import is_unit
 from tasks.plant.faults import Fault, suggestion
-from tasks.plant.schema import Table, complete
+from tasks.plant.schema import Table, Type, complete
 
 TEXT_FILES = (".csv", ".tsv", ".txt")
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 SUFFIXES = (*TEXT_FILES, *WORKBOOKS, ".parquet")
 
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{（]([^()\[\]{}]*)[)\]}）](.*)")
-_TRAILING = re.compile(r"(.+?)(?:[ _]in)?[ _,/]+(\S+)")
+_TRAILING = re.compile(r"(.+?)(?:[ _]in)?[ _,/]+([^\s_]+)")
+_PUNCTUATION = re.compile(r"[\W_]+")
 
 
 def folded(name: str) -> str:
     """Without case, spacing and punctuation."""
-    return "".join(c for c in unicodedata.normalize("NFKC", name).casefold() if c.isalnum())
+    return _PUNCTUATION.sub("", unicodedata.normalize("NFKC", name).casefold())
 
 
 def split_unit(name: str) -> tuple[str, str]:
@@ -61,9 +62,13 @@ class Vocabulary:
     """The headers that one table may have."""
 
     def __init__(self, table: Table, schema: Iterable[Table], options: ReadOptions) -> None:
-        lists = [t.listing.column for t in schema if t.listing and table.name in t.listing.hosts]
-        self.columns = [*table.fields, *lists]
+        lists = [t.listing for t in schema if t.listing and table.name in t.listing.hosts]
+        self.columns = [*table.fields, *(listing.column for listing in lists)]
         self._own = {folded(name): name for name in self.columns}
+        self._own |= {folded(name): listing.column for listing in lists for name in listing.other_names}
+        self._quantities = {
+            folded(name) for name, column in table.fields.items() if column.type is not Type.TEXT
+        }
         self._mapped: dict[str, Header] = {}
         shared = {ours: theirs for ours, theirs in options.columns.items() if isinstance(theirs, str)}
         special = options.columns.get(table.name)
@@ -82,13 +87,16 @@ class Vocabulary:
 
     def score(self, row: Iterable[str]) -> int:
         """How many of its columns this row names."""
-        return len({self.read(cell).column for cell in row if 0 < len(cell) < 200} - {None})
+        words = {cell for cell in row if 0 < len(cell) < 200 and (self._mapped or not cell[0].isdigit())}
+        return len({self.read(cell).column for cell in words} - {None})
 
     def _read_own(self, text: str) -> Header:
         if "%" not in text and (column := self._own.get(folded(text))):
             return Header(text, column)
         stem, unit = split_unit(text)
-        if not unit and (match := _TRAILING.fullmatch(text)) and is_unit(match[2]):
+        match = None if unit else _TRAILING.fullmatch(text)
+        # `time s` is in seconds, but `Model S` is a name.
+        if match and folded(match[1]) in self._quantities and is_unit(match[2]):
             stem, unit = match[1], match[2]
         return Header(text, self._own.get(folded(stem)), unit)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
 from tasks.ingest.convert import convert_units
 from tasks.ingest.draft import Draft, draft_of
@@ -47,6 +48,7 @@ class _Reader:
             ):
                 with self.sources.reading((table,), sheet.file, sheet.name):
                     self._read_table(table, sheet)
+            pa.default_memory_pool().release_unused()
         self._add_lists()
         self._report_empty()
         if not self.drafts and not self.findings.faults:
@@ -83,9 +85,12 @@ class _Reader:
         body = find_body(sheet, table, vocabulary, self.findings)
         if len(self.findings.faults) > faults:
             self.sources.lost.add(table.name)  # some of its rows are, so nothing can be checked against it
+        pa.default_memory_pool().release_unused()
         is_measured = self.sources.has(f"{table.name}_history")
         if body is not None:
-            matrix = find_matrix(body, table, vocabulary, self._names() if table.matrix else {})
+            matrix = find_matrix(
+                body, table, vocabulary, self._names() if table.matrix else {}, self.findings
+            )
             body = without_totals(matrix or body, table, self.findings)
             self._keep_lists(table, body)
             if matrix:

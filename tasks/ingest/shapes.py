@@ -44,7 +44,7 @@ _TOP_UNITS = (
 
 
 def find_matrix(
-    body: Body, table: Table, vocabulary: Vocabulary, known: Mapping[str, set[str]]
+    body: Body, table: Table, vocabulary: Vocabulary, known: Mapping[str, set[str]], findings: Findings
 ) -> Body | None:
     """If the body is a matrix, the same with its side named. `known` has other tables' names by column."""
     matrix, named = table.matrix, body.named()
@@ -52,19 +52,28 @@ def find_matrix(
         return None
     sides = {matrix.down, matrix.across} & named.keys()
     others = [index for index, header in enumerate(body.headers) if not header.column]
-    absent = set(vocabulary.columns) - named.keys()
-    if len(sides) == 2 or len(others) < 2 - len(sides):
+    top = [
+        body.headers[i].text
+        for i in others[0 if sides else 1 :]
+        if body.headers[i].text and not _is_words(body.columns[i], matrix)
+    ]
+    if len(sides) == 2 or not top:
         return None
-    top = [body.headers[index].text for index in others[1 - len(sides) :]]
-    if any(nearest(text, absent, 0.75) for text in top if not re.search(r"[\d ]", text)):
-        return None  # a list with a misspelt header
-    if not any(_holds_values(body.columns[index], matrix) for index in others[1 - len(sides) :]):
-        return None
+    names = {identifier(split_unit(text)[0]) for text in top} | {identifier(text) for text in top}
+    if not any(names & other for other in known.values()):
+        # It may as well be a list with other headers than ours.
+        misspelt = [text for text in top if nearest(text, set(vocabulary.columns) - named.keys(), 0.75)]
+        if len(top) == 1 or len(misspelt) == 1:
+            return None
+        problem = (
+            f"This was read as a matrix, with {', '.join(top[:3])}{', ...' * (len(top) > 3)} along the top."
+        )
+        findings.notices.append(body.fault(problem, "If it is a list, rename its columns.", body.header_row))
     if sides:
         return body
     corner = body.headers[others[0]]
     side = {identifier(cell) for cell in body.columns[others[0]].to_pylist()}
-    down = _side(corner.text, side, {identifier(text) for text in top}, table, matrix, known)
+    down = _side(corner.text, side, names, table, matrix, known)
     if down is None:
         problem = f"This looks like a matrix, but each row may be a {matrix.down} or a {matrix.across}."
         raise UnreadableError(
@@ -77,13 +86,10 @@ def find_matrix(
     )
 
 
-def _holds_values(cells: pa.Array, matrix: Matrix) -> bool:
-    return bool(
-        matches(
-            in_ascii(cells),
-            rf"{STORED}?[-+€$£ ]*\d[\d.,:' eE+€-]*|#.*" + (f"|{_MARK}" if matrix.marks else ""),
-        ).any()
-    )
+def _is_words(cells: pa.Array, matrix: Matrix) -> bool:
+    """Whether a column holds remarks and no values."""
+    value = rf"{STORED}?[-+€$£ ]*\d[\d.,:' eE+€-]*|#.*" + (f"|{_MARK}" if matrix.marks else "")
+    return not matches(in_ascii(cells), value).any() and not matches(cells, _DASH).all()
 
 
 def _side(
@@ -150,9 +156,8 @@ def _grids(body: Body, matrix: Matrix, findings: Findings) -> tuple[dict[str, di
     for header, cells in zip(body.headers, body.columns, strict=True):
         if header.column:
             continue
-        is_words = not _holds_values(cells, matrix) and not matches(cells, _DASH).all()
         is_total = cells is body.columns[-1] and matches(strings([header.text]), TOTAL)[0]
-        if is_words or is_total:
+        if is_total or not header.text or _is_words(cells, matrix):
             problem = f"This column is no part of the matrix of {matrix.value}s, so it was not read."
             findings.notices.append(body.fault(problem, "", body.header_row, header.text))
             continue

@@ -72,7 +72,8 @@ def clean(text: str) -> str:
 
 def clean_column(column: pa.Array) -> pa.Array:
     if pc.all(pc.ascii_is_printable(column), min_count=0).as_py():
-        return pc.ascii_trim_whitespace(column)
+        is_padded = pc.any(pc.or_(pc.starts_with(column, " "), pc.ends_with(column, " "))).as_py()
+        return pc.ascii_trim_whitespace(column) if is_padded else column
     return mapped(column, clean)
 
 

@@ -1,5 +1,6 @@
 """Find a plant's tables among its files, and read each file once."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -141,7 +142,7 @@ class Sources:
             path, limits.WORKBOOK_BYTES if path.suffix.lower() in WORKBOOKS else limits.FILE_BYTES
         )
         self.files[path.name] = data
-        if not data.strip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"):
+        if not re.search(rb"[^\xef\xbb\xbf\xff\xfe\0\s]", data):
             raise UnreadableError("The file is empty.", "Export it again, or delete it if it is not needed.")
         return data
 

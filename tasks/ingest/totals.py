@@ -19,9 +19,11 @@ def total_rows(columns: Sequence[pa.Array], required: Sequence[pa.Array]) -> tup
 
     A total is called so, and either lacks a `required` cell or holds the sum of rows above it.
     """
-    first = columns[-1]
-    for column in reversed(columns[:-1]):
-        first = pc.if_else(filled(column), column, first)
+    first = columns[0]
+    for column in columns[1:]:
+        if (is_filled := filled(first)).all():
+            break
+        first = pc.if_else(is_filled, first, column)
     called = _is_called_total(first)
     for column in required:
         called |= _is_called_total(column)

@@ -73,6 +73,8 @@ class Cells:
             self.pending = self.pending & ~cells
 
     def _number_readings(self) -> tuple[Floats, Floats]:
+        if self.date_readings and not (self.pending & np.isnat(self.date_readings.day_first)).any():
+            return (nothing := np.broadcast_to(np.nan, len(self.text))), nothing
         text, scale = self.text, np.ones(len(self.text))
         if self.column.unit is Unit.SHARE:
             scale[
@@ -168,7 +170,9 @@ def _quantities(
     if cells.column.type is Type.DATETIME:
         when = np.where(np.isnat(when), dates.from_serial(values), when)
         cells.refuse(np.isnat(when), "This is not a date.", f"{fix}.")
-        return Typed(np.where(cells.pending, when, dates.NEVER), zones=cells.date_readings.zone)
+        return Typed(
+            np.where(cells.pending, when, dates.NEVER).astype("M8[us]"), zones=cells.date_readings.zone
+        )
     cells.refuse(
         np.isnat(when) & np.isnan(values), "This is neither minutes nor a date.", f"{fix}, or as minutes."
     )

@@ -11,8 +11,10 @@ from models.uncertainty.numbers import Uncertain
 from tasks.plant.faults import Fault
 from tasks.plant.fits import Fit
 from tasks.plant.rows import as_row, records, summed
-from tasks.plant.schema import Table
+from tasks.plant.schema import Table, Type
 from tasks.plant.site import Row, Site
+
+_DTYPES = {Type.TEXT: "str", Type.INTEGER: "Int64", Type.YES_NO: "boolean"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,10 +77,11 @@ class Plant:
         owners = next((table.name for table, _ in self.given(owner) if table.lists_owners), "")
         return [Site(name, rows[name][owners][0], dict(rows[name])) for name in self.names(owner)]
 
-    def with_value(self, table: str, column: str, value: float) -> Self:
-        """Set a number of an owners' table for every owner."""
+    def with_value(self, table: str, column: str, value: Any) -> Self:
+        """Set a column of an owners' table for every owner."""
         if table not in self.tables:
             return self
-        spread = [part.name for part in self.table(table).fields[column].spread]
-        frame = self.tables[table].drop(columns=spread, errors="ignore").assign(**{column: float(value)})
+        declared = self.table(table).fields[column]
+        frame = self.tables[table].drop(columns=[part.name for part in declared.spread], errors="ignore")
+        frame[column] = pd.Series(value, frame.index, _DTYPES.get(declared.type, "float64"))
         return replace(self, tables={**self.tables, table: frame})

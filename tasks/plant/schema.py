@@ -37,6 +37,10 @@ class Range:
     strict: bool = False
     """The ends themselves are left out."""
 
+    def __contains__(self, value: float) -> bool:
+        high = float("inf") if self.high is None else self.high
+        return self.low < value < high if self.strict else self.low <= value <= high
+
     def __str__(self) -> str:
         if self.high is None:
             return f"above {self.low:g}" if self.strict else f"{self.low:g} or more"
@@ -118,6 +122,7 @@ class Listing:
     """The column that takes the listed names."""
     subject: str
     """The column that takes the host row's first key."""
+    other_names: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -97,7 +97,7 @@ def failures(table: Table, frame: pd.DataFrame) -> list[tuple[Rule, pd.Index]]:
     if not wanted:
         return []
     with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
-        gx, batches = _context()
+        gx, batches = load_library()
         expectations = [
             getattr(gx.expectations, rule.expectation)(**rule.arguments, meta={"rule": n})
             for n, rule in enumerate(wanted)
@@ -117,7 +117,7 @@ def failures(table: Table, frame: pd.DataFrame) -> list[tuple[Rule, pd.Index]]:
 
 
 @cache
-def _context() -> tuple[Any, Any]:
+def load_library() -> tuple[Any, Any]:
     """The library, and a source of batches in a context that lives in memory and calls nobody."""
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
     logging.getLogger("great_expectations").setLevel(logging.ERROR)

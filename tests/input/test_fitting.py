@@ -2,6 +2,7 @@ import json
 import math
 from dataclasses import asdict
 from datetime import datetime, timedelta
+from statistics import NormalDist
 
 import numpy as np
 import pytest
@@ -107,7 +108,7 @@ def test_drift_and_the_window_that_cures_it(tmp_path, rng):
 
 
 def test_a_contradiction_is_flagged_and_drawn(tmp_path, rng):
-    values = rng.normal(60, 2, 50)
+    values = rng.permutation([NormalDist(60, 2).inv_cdf((n + 0.5) / 50) for n in range(50)])
     assert not any(
         isinstance(block, Chart) for block in fit_section(fitted(tmp_path, values, stated=61)).blocks
     )

@@ -9,6 +9,7 @@ from xml.sax.saxutils import escape
 
 import pandas as pd
 import pytest
+import xlsxwriter
 import xlwt
 
 from tasks.ingest.options import ReadOptions
@@ -133,7 +134,8 @@ def ods(sheets):
     spaces = " ".join(
         f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text")
     )
-    body = f"<office:body><office:spreadsheet>{''.join(table(*sheet) for sheet in sheets.items())}</office:spreadsheet></office:body>"
+    tables = "".join(table(*sheet) for sheet in sheets.items())
+    body = f"<office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body>"
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
@@ -158,6 +160,14 @@ def test_an_error_cell_is_not_taken_for_a_blank(tmp_path, save):
     rows = [["model", "quantity", "variation_cost"], ["A", 3.0, 2.0], ["B", 4.0, "#DIV/0!"]]
     fault = only_fault(read(tmp_path, {f"demand.{save.__name__}": save({"March": rows})}))
     assert (fault.sheet, fault.row, fault.column, fault.value) == ("March", 3, "variation_cost", "#DIV/0!")
+
+
+def test_a_formula_with_a_stand_in_result_is_refused(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "demand.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["model", "quantity"])
+        sheet.write_row(1, 0, ["A", "=2*3"])
+    assert "saved without its result" in only_fault(read(tmp_path)).problem
 
 
 def test_a_formula_gives_its_result_or_a_fault(tmp_path):

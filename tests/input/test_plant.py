@@ -1,6 +1,7 @@
 """A plant's sites, its store, its workbook, its changes and its docs."""
 
 import json
+import os
 import pickle
 import subprocess
 import sys
@@ -13,10 +14,12 @@ import pandas as pd
 import pytest
 
 from models.uncertainty.numbers import Normal, Triangle
+from tasks.ingest.override import overridden
 from tasks.ingest.reference import reference
 from tasks.ingest.template import write_workbook
 from tasks.plant.changes import row_changes
 from tasks.plant.describe import describe
+from tasks.plant.faults import InputError
 from tasks.plant.storage import load, save
 from tasks.validate.validate import validate
 from tests.input.plants import EVERY_TABLE, SCHEMA, assert_same, checked, only_fault, read
@@ -86,6 +89,30 @@ def test_a_swept_value_is_validated(tmp_path):
     assert only_fault(validate(plant.with_value("lines", "confidence", 8))).column == "confidence"
 
 
+@pytest.mark.parametrize(
+    ("table", "column", "value", "cell"),
+    [
+        ("lines", "layout", "Straight", "straight"),
+        ("lines", "cyclic", False, False),
+        ("lines", "stations", 7.0, 7),
+        ("lines", "confidence", "95%", 0.95),
+        ("lines", "cycle_time", "", None),
+        ("furnaces", "now", "2026-03-14 08:00", 120),
+    ],
+)
+def test_an_override_is_read_as_a_cell(plant, table, column, value, cell):
+    changed = overridden(plant, plant.table(table), column, value)
+    assert changed.sites(plant.table(table).owner)[0].row.cells[column] == cell
+
+
+@pytest.mark.parametrize(
+    ("column", "value"), [("layout", "w"), ("stations", 2.5), ("confidence", 1.0), ("cyclic", "maybe")]
+)
+def test_a_bad_override_blames_no_file(plant, column, value):
+    with pytest.raises(InputError, match=f"^{column} cannot be set"):
+        overridden(plant, plant.table("lines"), column, value)
+
+
 def test_row_changes(tmp_path):
     old = {
         "demand": "model,quantity\nA,2\nB,3\nC,1\n",
@@ -107,8 +134,11 @@ def test_row_changes(tmp_path):
 
 
 def test_the_docs_hold_the_current_reference(plant):
-    """To renew it, run tasks.ingest.reference on docs/input.md."""
-    assert (ROOT / "docs/input.md").read_text(encoding="utf-8").endswith(reference(plant.schema))
+    page, current = ROOT / "docs/input.md", reference(plant.schema)
+    text = page.read_text(encoding="utf-8")
+    if os.environ.get("RENEW_DOCS"):
+        page.write_text(text := text[: text.index("### lines")] + current, encoding="utf-8")
+    assert text.endswith(current), "run this test with RENEW_DOCS=1"
 
 
 def test_light_modules_do_not_load_pandas():

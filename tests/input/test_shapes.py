@@ -67,6 +67,13 @@ def test_a_misspelt_header_does_not_make_a_matrix(tmp_path):
     assert fault.column == "time" and '"tme"' in fault.fix
 
 
+def test_a_matrix_of_names_seen_nowhere_else_is_announced(tmp_path):
+    plant = read(tmp_path, {"task_times": "task,Model S,Model T\nT1,5,6\n"})
+    assert column(plant, "task_times", "model") == ["Model S", "Model T"]
+    assert "read as a matrix" in plant.notices[0].problem
+    assert only_fault(read(tmp_path, {"task_times": "task,duration\nT1,5\n"})).column == "time"
+
+
 def test_a_blank_of_a_matrix_is_a_row_only_if_it_is_measured(tmp_path):
     plant = read(
         tmp_path,
@@ -81,7 +88,8 @@ def test_a_blank_of_a_matrix_is_a_row_only_if_it_is_measured(tmp_path):
 
 @pytest.mark.parametrize("listed", ['"1, 2"', "1;2", "1 2", "۱،۲"])
 def test_predecessors(tmp_path, listed):
-    times = f"task,model,time,Predecessors\n1,,5,-\n2,,5,0\n3,A,5,{listed}\n3,B,5,{listed}\nfit pump,,5,3\n5,,5,fit pump\n"
+    times = f"task,model,time,Predecessors\n1,,5,-\n2,,5,0\n3,A,5,{listed}\n3,B,5,{listed}\n"
+    times += "fit pump,,5,3\n5,,5,fit pump\n"
     plant = read(tmp_path, {"task_times": times, "precedence": "before,after\n1,2\n1,3\n"})
     pairs = [(row.text("before"), row.text("after")) for row in plant.sites("line")[0].rows("precedence")]
     assert pairs == [("1", "2"), ("1", "3"), ("2", "3"), ("3", "fit pump"), ("fit pump", "5")]

@@ -85,7 +85,8 @@ def test_yes_no_choices_and_shares(tmp_path):
     plant = read(
         tmp_path,
         {
-            "lines": "line,cyclic,layout,confidence,feasibility (%)\nA,Ja,U,95 %,80\nB,FALSE,Straight,0.5,5\nC,بله,u,.9,100%\n"
+            "lines": "line,cyclic,layout,confidence,feasibility (%)\n"
+            "A,Ja,U,95 %,80\nB,FALSE,Straight,0.5,5\nC,بله,u,.9,100%\n"
         },
     )
     assert column(plant, "lines", "cyclic") == [True, False, True]

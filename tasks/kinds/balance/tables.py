@@ -70,7 +70,13 @@ PRECEDENCE = Table(
         Column("after", Type.TEXT, "The later task.", required=True, refers=_TASK),
     ),
     key=("before", "after"),
-    listing=Listing("predecessors", ("task_times", "tasks"), listed="before", subject="after"),
+    listing=Listing(
+        "predecessors",
+        ("task_times", "tasks"),
+        listed="before",
+        subject="after",
+        other_names=("predecessor", "immediate predecessors", "immediate predecessor"),
+    ),
 )
 
 ZONING = Table(
