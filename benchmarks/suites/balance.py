@@ -1,0 +1,105 @@
+"""Scholl's and Otto's lines, and generated ones with several models."""
+
+import csv
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.case import Case
+from models.balance.model import BalanceModel
+from models.balance.problem import COST, CYCLE_TIME, EVERY_MODEL, BalanceProblem, Pair
+from models.uncertainty.numbers import Triangle, Uncertain
+from tasks.kinds.balance.alb import read_alb
+
+MODEL = BalanceModel()
+
+
+def fewest_stations(family: str, seconds: float, u_shaped: bool, data: Path) -> Iterator[Case]:
+    """The published values are for straight lines, so a U can do better."""
+    for row in _rows(data / "balance" / "best_known.csv"):
+        if row["file"].startswith(family):
+            path = data / "balance" / row["file"]
+            tables = read_alb(path)
+            times = dict(zip(tables["task_times"]["task"], tables["task_times"]["time"], strict=True))
+            arcs = list(zip(tables["precedence"]["before"], tables["precedence"]["after"], strict=True))
+            line = _single_model(path.stem, times, arcs, float(tables["lines"]["cycle_time"][0]))
+            line = replace(line, u_shaped=u_shaped, objectives=(COST,))
+            yield Case(path.stem, MODEL, line, seconds, float(row["best_stations"]))
+
+
+def shortest_cycle(data: Path) -> Iterator[Case]:
+    for row in _rows(data / "balance" / "best_known_cycle_time.csv"):
+        path = data / "balance" / row["file"]
+        count, *words = path.read_text(encoding="latin-1").split()
+        times = {str(task): float(time) for task, time in enumerate(words[: int(count)], 1)}
+        pairs = (word.partition(",") for word in words[int(count) :])
+        arcs = [(before, after) for before, _, after in pairs if before in times and after in times]
+        name = f"{path.stem}_{row['stations']}"
+        line = replace(_single_model(name, times, arcs, 1.0), cycle_time=None, stations=int(row["stations"]), objectives=(CYCLE_TIME,))
+        yield Case(name, MODEL, line, 10, float(row["published_ub_cycle"]))
+
+
+def generated(tasks: int, models: int, duplicable: int, seed: int = 0) -> BalanceProblem:
+    """A U-line with fuzzy times, about three tasks a station, a rule of each kind for 16 tasks, and dearer crossovers."""
+    rng = np.random.default_rng(seed)
+    names = [f"T{number}" for number in range(tasks)]
+    usual = rng.integers(8, 45, tasks)
+    times = {}
+    for task, time in zip(names, usual.tolist(), strict=True):
+        for model in range(models):
+            if model == 0 or rng.random() < 0.9:
+                mode = round(time * rng.uniform(0.75, 1.25))
+                times[task, f"M{model}"] = Uncertain.of(Triangle(mode - 3, mode, mode + 5))
+    reach = 3 + tasks // 12
+    arcs = {(names[max(0, n - rng.integers(1, reach))], names[n]): None for n in range(1, tasks) for _ in "12"[: 1 + n % 2]}
+    short = [names[n] for n in rng.permutation(np.flatnonzero(usual < 27))]
+    zoned = list(zip(short[::2], short[1::2], strict=False))[: 2 * (tasks // 16)]
+    return BalanceProblem(
+        name=f"{tasks}x{models}-{duplicable}-{seed}",
+        tasks=tuple(names),
+        times=times,
+        cycle_time=90.0,
+        precedence=tuple(arcs),
+        together=tuple(zoned[::2][:2]),
+        apart=tuple(zoned[1::2]),
+        task_costs={names[n]: float(rng.integers(5, 20)) for n in rng.permutation(tasks)[:duplicable]},
+        station_cost=100.0,
+        crossover_factor=1.2,
+        crossover_time=Uncertain.of(3.0),
+    )
+
+
+def small(_: Path) -> Iterator[Case]:
+    for tasks, duplicable in ((8, 2), (10, 2), (12, 2), (16, 0), (16, 4), (16, 16), (22, 2)):
+        for seed in range(3):
+            line = generated(tasks, 2, duplicable, seed)
+            yield Case(line.name, MODEL, line, 60)
+
+
+def scale(_: Path) -> Iterator[Case]:
+    for tasks, models, duplicable in ((1000, 1, 0), (300, 6, 30), (300, 6, 300), (5000, 1, 0)):
+        line = generated(tasks, models, duplicable)
+        yield Case(line.name, MODEL, line, 10)
+
+
+def _single_model(name: str, times: dict[str, float], arcs: list[Pair], cycle_time: float) -> BalanceProblem:
+    known = {(task, EVERY_MODEL): Uncertain.of(time) for task, time in times.items() if time > 0}
+    return BalanceProblem(name, tuple(times), known, cycle_time, tuple(arcs), u_shaped=False)
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+SUITES = {
+    "scholl": partial(fewest_stations, "scholl", 10, False),
+    "scholl-u": partial(fewest_stations, "scholl", 10, True),
+    "scholl-cycle": shortest_cycle,
+    "otto": partial(fewest_stations, "otto", 30, False),
+    "balance-small": small,
+    "balance-scale": scale,
+}

@@ -1,0 +1,1 @@
+"""Tasks to stations on a mixed-model line, U-shaped or straight."""

@@ -1,0 +1,113 @@
+"""Local search on whole balances: evening out the work, and sparing duplicates and crossovers."""
+
+import heapq
+from collections.abc import Iterator
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from models.balance.beam import STEP
+from models.balance.moves import AFTER, BEFORE, ENEMY, KIN, MATE, PLACE, RELATIONS, Line, State, Taste, anneal
+from models.balance.units import FIT, Links, Units, links, places_of, station_count
+from models.compiled import new_rng
+from models.multiobjective.archive import Archive, compile_archive
+
+STAGES = 12
+"""The fewest temperatures of a run."""
+COOLING = 0.02
+"""The last temperature of a run, as a share of the first."""
+CALL_WORK = 60
+
+
+class Annealer:
+    def __init__(self, units: Units, seed: int) -> None:
+        compile_archive()  # first, or it would inherit the kernel's ban on making arrays
+        self._units, self._rng = units, new_rng(seed)
+        self._related = _relations(units)
+        self._move_work = 0.08 + 0.008 * units.load.shape[1] + 0.004 * len(self._related.to) / units.count
+
+    def offer(self, slots: Ints, cycle_time: float, taste: Taste, archive: Archive) -> None:
+        """Price a balance, and archive it if it is feasible."""
+        stations = station_count(slots)
+        state = self._state(places_of(slots, stations), stations)
+        anneal(self._line(stations, cycle_time), state, taste, 0, self._rng, archive)
+
+    def run(
+        self, slots: Ints, stations: int, cycle_time: float, taste: Taste, moves: int, archive: Archive
+    ) -> Iterator[int]:
+        """Cool from the taste's temperature. The penalty rises while a rule is broken, and else falls."""
+        line, places = self._line(stations, cycle_time), self._resized(slots, stations)
+        stages = max(STAGES, int(moves * self._move_work * 2 / STEP))
+        for stage in range(stages):
+            state = self._state(places, stations)
+            heat = taste._replace(temperature=taste.temperature * COOLING ** (stage / (stages - 1)))
+            faults, moved = anneal(line, state, heat, moves // stages, self._rng, archive)
+            places = state.units[PLACE]
+            taste = taste._replace(penalty=min(max(taste.penalty * (1.5 if faults else 0.75), 0.3), 1e4))
+            yield CALL_WORK + int((moves / stages + moved + len(places)) * self._move_work)
+
+    def _line(self, stations: int, cycle_time: float) -> Line:
+        units, problem = self._units, self._units.problem
+        load = units.load / cycle_time
+        return Line(
+            load=load,
+            place_cost=units.place_cost,
+            related=self._related,
+            limit=units.capacity(cycle_time) / cycle_time * FIT,
+            mean=load[:, : len(problem.models)].sum(axis=0) / stations,
+            walk=problem.walk / cycle_time,
+            station_cost=float(problem.station_cost),
+            crossover_cost=float(problem.station_cost * (problem.crossover_factor - 1)),
+            last_place=(2 if problem.u_shaped else 1) * stations - 1,
+        )
+
+    def _state(self, places: Ints, stations: int) -> State:
+        rows = np.zeros((4, len(places)), np.int64)
+        rows[PLACE] = places
+        work = np.zeros((stations, self._units.load.shape[1]))
+        return State(rows, np.zeros((3, stations), np.int64), work, np.zeros(2), np.zeros(len(places), np.int32))
+
+    def _resized(self, slots: Ints, stations: int) -> Ints:
+        """Places on a line of another length: light neighbours merge, or heavy stations gain an empty one."""
+        old = np.unique(slots // 2, return_inverse=True)[1]
+        weight = np.bincount(old, self._units.load.sum(axis=1))
+        if len(weight) >= stations:
+            new = _merged(weight, stations)
+        else:
+            firsts = np.unique(self._units.group, return_index=True)[1]
+            new = _spaced(weight, np.bincount(old[firsts]), stations)
+        return places_of(2 * new[old] + slots % 2, stations)
+
+
+def _merged(weight: Floats, stations: int) -> Ints:
+    new = np.arange(len(weight))
+    for _ in range(len(weight) - stations):
+        merged = np.bincount(new, weight)
+        new[new > (merged[:-1] + merged[1:]).argmin()] -= 1
+    return new
+
+
+def _spaced(weight: Floats, groups: Ints, stations: int) -> Ints:
+    parts = np.ones(len(weight), np.int64)
+    queue = [(bool(groups[k] <= 1), -weight[k], k) for k in range(len(weight))]
+    heapq.heapify(queue)
+    for _ in range(stations - len(weight)):
+        k = queue[0][2]
+        parts[k] += 1
+        heapq.heapreplace(queue, (bool(groups[k] <= parts[k]), -weight[k] / parts[k], k))
+    return parts.cumsum() - parts
+
+
+def _relations(units: Units) -> Links:
+    pairs = [(v, BEFORE, u) for u, v in units.arcs] + [(u, AFTER, v) for u, v in units.arcs]
+    pairs += [(u, ENEMY, v) for u, v in units.apart] + [(v, ENEMY, u) for u, v in units.apart]
+    for kin in _classes(units.eldest):
+        pairs += [(u, KIN, v) for u in kin for v in kin if u != v]
+    for mates in _classes(units.group):
+        pairs += [(u, MATE, v) for u, v in zip(mates, mates[1:] + mates[:1], strict=True)]
+    return links(RELATIONS * units.count, ((RELATIONS * u + relation, v) for u, relation, v in pairs))
+
+
+def _classes(labels: Ints) -> list[list[int]]:
+    """The units of each label that more than one has."""
+    return [np.flatnonzero(labels == label).tolist() for label in np.flatnonzero(np.bincount(labels) > 1)]

@@ -1,0 +1,69 @@
+"""How much work a search gets, and how its parts take turns."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from models.arrays import Ints
+from models.balance.beam import STEP
+from models.balance.problem import BalancePlan, BalanceProblem
+from models.protocol import Search
+
+Worker = tuple[Iterator[int], Callable[[], float]]
+"""Steps, and the share of the work that they deserve at present."""
+
+
+class LayoutSearch(Search[BalancePlan]):
+    """A search of one layout. Its aim is the fewest stations, or else the shortest cycle time."""
+
+    def __init__(self, problem: BalanceProblem) -> None:
+        self.effort = min(700_000 + 7_000 * len(problem.times), 10_000_000)
+
+    @property
+    @abstractmethod
+    def aim(self) -> tuple[float, float]:
+        """The bound on it, and the best so far."""
+
+    @property
+    @abstractmethod
+    def is_proven(self) -> bool: ...
+
+    @abstractmethod
+    def balances(self) -> Iterator[Ints]:
+        """The slots of the best balances so far."""
+
+    @abstractmethod
+    def adopt(self, slots: Ints) -> None:
+        """Take a feasible balance from elsewhere."""
+
+
+def in_turn(workers: Sequence[Worker], done: Callable[[], bool]) -> Iterator[int]:
+    """Step the worker that is furthest behind its share, in steps of a useful length, until done."""
+    waiting, owed = list(workers), [0.0] * len(workers)
+    yield 1  # the first balance is there already, and the clock may have run out
+    while not done():
+        shares = [share() for _, share in waiting]
+        turn = min((n for n, share in enumerate(shares) if share > 0), key=lambda n: owed[n])
+        spent = 0
+        for work in waiting[turn][0]:
+            spent += work
+            if spent >= STEP // 2:
+                break
+        else:
+            shares[turn] = 0
+        if shares[turn]:
+            owed[turn] += spent / shares[turn]
+            owed = [debt if share else owed[turn] for debt, share in zip(owed, shares, strict=True)]
+        else:
+            del waiting[turn], owed[turn]
+        yield max(spent, 1)
+
+
+def run_lengths(rng: np.random.Generator, units: int) -> Iterator[int]:
+    """The moves of each annealing run: short at first, then ever longer ones among them."""
+    total = shortest = 60 * units + 1000
+    while True:
+        moves = int(shortest * max(1.0, total / (10 * shortest)) ** rng.uniform(0.4, 1))
+        total += moves
+        yield moves

@@ -1,0 +1,39 @@
+"""The balance, as the shared methods see it."""
+
+from models.balance.evaluate import evaluate
+from models.balance.problem import BalancePlan, BalanceProblem
+from models.protocol import Decoder, Formulation, Model, Search, Size, Verdict
+from models.uncertainty.numbers import Uncertain
+
+MILP_LIMIT = 12
+
+
+class BalanceModel(Model[BalanceProblem, BalancePlan]):
+    def evaluate(self, problem: BalanceProblem, plan: BalancePlan) -> Verdict:
+        return evaluate(problem, plan)
+
+    def formulate(self, problem: BalanceProblem) -> Formulation[BalancePlan]:
+        from models.balance.milp import formulate
+
+        return formulate(problem)
+
+    def search(
+        self, problem: BalanceProblem, seed: int, published: BalancePlan | None = None
+    ) -> Search[BalancePlan]:
+        from models.balance.search import new_search
+
+        return new_search(problem, seed, published)
+
+    def decoder(self, problem: BalanceProblem) -> Decoder[BalancePlan]:
+        from models.balance.decoder import BalanceDecoder
+
+        return BalanceDecoder(problem)
+
+    def size(self, problem: BalanceProblem) -> Size:
+        return Size(problem.placements, MILP_LIMIT, "tasks to place")
+
+    def compile(self) -> None:
+        # No bound is met on this line, so its proof takes every kernel.
+        times = {(task, "A"): Uncertain.of(time) for task, time in zip("abc", (1.0, 2.0, 1.0), strict=True)}
+        line = BalanceProblem("", tuple("abc"), times, 3.0, (("a", "b"), ("b", "c")), u_shaped=False, stations=2)
+        sum(self.search(line, seed=0).steps())

@@ -1,0 +1,258 @@
+"""The annealer's kernel: move units between two stations, for a fixed number of stations.
+
+Precedence and together rules always hold. Overload, empty stations and apart rules are paid for, and only a
+balance that owes nothing reaches the archive. Between moves, every unit's goal is its place.
+"""
+
+import math
+from typing import NamedTuple
+
+from models.arrays import Floats, Ints
+from models.balance.compiled import inlined, kernel
+from models.balance.units import Links
+from models.compiled import Rng, below, uniform
+from models.multiobjective.archive import Archive, is_new, offer
+
+PLACE, GOAL, NEXT, MOVED = range(4)
+"""The rows of a state's `units`. NEXT chains the units of a station; MOVED lists those of a move."""
+FIRST, AT_FRONT, AT_BACK = range(3)
+"""The rows of a state's `stations`."""
+BEFORE, AFTER, ENEMY, KIN, MATE = range(5)
+"""How units are related. KIN are of one task, and MATE leads round a group."""
+RELATIONS = 5
+
+
+class Line(NamedTuple):
+    """Times are in cycles."""
+
+    load: Floats
+    place_cost: Floats
+    related: Links
+    """Row `RELATIONS * unit + relation`."""
+    limit: Floats
+    """The capacities."""
+    mean: Floats
+    """Each model's mean work a station."""
+    walk: float
+    station_cost: float
+    crossover_cost: float
+    """What a crossover costs beyond a plain station."""
+    last_place: int
+
+
+class State(NamedTuple):
+    units: Ints
+    stations: Ints
+    work: Floats
+    vector: Floats
+    code: Ints
+
+
+class Taste(NamedTuple):
+    cost: float
+    imbalance: float
+    """The objectives' weights. The archive is blind to one that has none."""
+    penalty: float
+    temperature: float
+
+
+@kernel
+def anneal(line: Line, state: State, taste: Taste, moves: int, rng: Rng, archive: Archive) -> tuple[int, int]:
+    """Start from the places, and archive the cost and imbalance of each balance met.
+
+    Return the rules that the last one breaks, and the units moved.
+    """
+    for k in range(len(state.work)):
+        state.stations[FIRST, k] = -1
+    places, changed, effort = state.units[PLACE], True, 0
+    cost, clashes = _lay_out(line, state)
+    cost, imbalance, faults = cost + line.station_cost * len(state.work), 0.0, clashes
+    for k in range(len(state.work)):
+        extra, uneven, _, broken = _judge(line, state, k)
+        cost, imbalance, faults = cost + extra, imbalance + uneven, faults + broken
+    for _ in range(moves + 1):
+        if changed and faults == 0:
+            state.vector[0] = cost if taste.cost > 0 else 0.0
+            state.vector[1] = imbalance if taste.imbalance > 0 else 0.0
+            if is_new(archive, state.vector):
+                for unit in range(len(places)):
+                    state.code[unit] = 2 * _station(state, places[unit]) + (places[unit] >= len(state.work))
+                offer(archive, state.vector, state.code)
+        count, changed = _propose(line, state, rng), False
+        effort += count
+        if count > 0:
+            changed, dearer, less_even, broken = _try(line, state, taste, count, uniform(rng))
+            if changed:
+                cost, imbalance, faults = cost + dearer, imbalance + less_even, faults + broken
+    return faults, effort
+
+
+@inlined
+def _station(state: State, place: int) -> int:
+    return min(place, 2 * len(state.work) - 1 - place)
+
+
+@inlined
+def _span(related: Links, unit: int, relation: int) -> range:
+    return range(related.start[RELATIONS * unit + relation], related.start[RELATIONS * unit + relation + 1])
+
+
+@inlined
+def _lay_out(line: Line, state: State) -> tuple[float, int]:
+    """Fill the empty stations. Return the cost of the tasks' places, and the apart rules broken."""
+    cost, clashes = 0.0, 0
+    for unit in range(len(line.load)):
+        place = state.units[GOAL, unit] = state.units[PLACE, unit]
+        k = _station(state, place)
+        state.units[NEXT, unit], state.stations[FIRST, k] = state.stations[FIRST, k], unit
+        paid, enemies = _book(line, state, unit, place, 1, unit)
+        cost, clashes = cost + paid, clashes + enemies
+    return cost, clashes
+
+
+@inlined
+def _book(line: Line, state: State, unit: int, place: int, sign: int, known: int) -> tuple[float, int]:
+    """Add a unit to a place, or take it away. Return the change in cost and clashes with units below `known`."""
+    k, cost, clashes = _station(state, place), line.place_cost[unit], 0
+    state.stations[AT_FRONT if place == k else AT_BACK, k] += sign
+    for limit in range(len(line.limit)):
+        state.work[k, limit] += sign * line.load[unit, limit]
+    for link in _span(line.related, unit, KIN):
+        if line.related.to[link] < known and state.units[PLACE, line.related.to[link]] == place:
+            cost = 0.0
+    for link in _span(line.related, unit, ENEMY):
+        enemy = line.related.to[link]
+        clashes += enemy < known and _station(state, state.units[PLACE, enemy]) == k
+    return sign * cost, sign * clashes
+
+
+@inlined
+def _judge(line: Line, state: State, k: int) -> tuple[float, float, float, int]:
+    """A station's crossover cost, its imbalance, how far it is from feasible, and whether it is at all."""
+    fronts, backs = state.stations[AT_FRONT, k], state.stations[AT_BACK, k]
+    crosses = fronts > 0 and backs > 0
+    imbalance, excess = 0.0, 1.0 if fronts + backs == 0 else 0.0
+    for model in range(len(line.mean)):
+        imbalance += abs(state.work[k, model] - line.mean[model])
+    for limit in range(len(line.limit)):
+        excess += max(0.0, state.work[k, limit] + crosses * line.walk - line.limit[limit])
+    return crosses * line.crossover_cost, imbalance, excess, 1 if excess > 0 else 0
+
+
+@inlined
+def _try(line: Line, state: State, taste: Taste, count: int, luck: float) -> tuple[bool, float, float, int]:
+    """Make the move if it is accepted. Return that, and the change in cost, imbalance and rules broken."""
+    units, lead = state.units, state.units[MOVED, 0]
+    one, other = _station(state, units[PLACE, lead]), _station(state, units[GOAL, lead])
+    cost = imbalance = excess = 0.0
+    faults, accepted = 0, False
+    for sign in (-1, 1):  # judge both stations, swap places and goals, judge them again, and maybe swap back
+        for turn in range(1 + (one != other)):
+            extra, uneven, over, broken = _judge(line, state, other if turn else one)
+            cost, imbalance = cost + sign * extra, imbalance + sign * uneven
+            excess, faults = excess + sign * (over + 0.01 * broken), faults + sign * broken
+        if sign > 0:
+            rise = taste.cost * cost + taste.imbalance * imbalance + taste.penalty * excess
+            accepted = rise <= 0 or (rise < 20 * taste.temperature and luck < math.exp(-rise / taste.temperature))
+        for unit in units[MOVED, : 0 if accepted else count]:
+            units[PLACE, unit], units[GOAL, unit] = units[GOAL, unit], units[PLACE, unit]
+            for row, way in ((GOAL, -1), (PLACE, 1)):
+                paid, clashes = _book(line, state, unit, units[row, unit], way, len(line.load))
+                if sign < 0:
+                    cost, excess, faults = cost + paid, excess + 0.2 * clashes, faults + clashes
+    for unit in units[MOVED, :count]:
+        if accepted:
+            _rechain(state, unit)
+        units[GOAL, unit] = units[PLACE, unit]
+    return accepted, cost, imbalance, faults
+
+
+@inlined
+def _rechain(state: State, unit: int) -> None:
+    """Move a unit from the chain of its old station, which its goal holds, to that of its place."""
+    units, old = state.units, _station(state, state.units[GOAL, unit])
+    at = state.stations[FIRST, old]
+    if at == unit:
+        state.stations[FIRST, old] = units[NEXT, unit]
+    else:
+        while units[NEXT, at] != unit:
+            at = units[NEXT, at]
+        units[NEXT, at] = units[NEXT, unit]
+    new = _station(state, units[PLACE, unit])
+    units[NEXT, unit], state.stations[FIRST, new] = state.stations[FIRST, new], unit
+
+
+@inlined
+def _propose(line: Line, state: State, rng: Rng) -> int:
+    """Set the goals of a shift, a swap or a longer exchange. Return how many units it moves; 0 if it failed."""
+    units, unit = state.units, below(rng, len(line.load))
+    style = uniform(rng)
+    pulls = 1 if style < 0.3 else 2 if style < 0.75 else 3 if style < 0.95 else 4
+    home, away, count = _station(state, units[PLACE, unit]), 0, 0
+    for pull in range(pulls):
+        returning = pull == 1 or (pull > 1 and uniform(rng) < 0.5)
+        source, target = (away, home) if returning else (home, away)
+        if pull > 0:
+            unit = state.stations[FIRST, source]
+            for _ in range(below(rng, state.stations[AT_FRONT, source] + state.stations[AT_BACK, source])):
+                unit = units[NEXT, unit]
+            if unit < 0 or units[GOAL, unit] != units[PLACE, unit]:
+                break
+        low, high = _window(line, state, unit, uniform(rng) < 0.25)
+        if pull == 0:
+            goal = low + below(rng, high - low)
+            goal += goal >= units[PLACE, unit]
+            away = _station(state, goal)
+        else:
+            back = 2 * len(state.work) - 1 - target
+            goal = back if back <= high and (target < low or uniform(rng) < 0.5) else target
+        if not low <= goal <= high or goal == units[PLACE, unit]:
+            break
+        count, sound = _drag(line, state, unit, goal, count, uniform(rng) < 0.8)
+        if not sound:
+            for moved in units[MOVED, :count]:
+                units[GOAL, moved] = units[PLACE, moved]
+            return 0
+    return count
+
+
+@inlined
+def _window(line: Line, state: State, unit: int, dragging: bool) -> tuple[int, int]:
+    """The places that a unit's neighbours leave it; if it is dragging, those at its own place will follow."""
+    low, high, own = 0, line.last_place, state.units[PLACE, unit]
+    for link in _span(line.related, unit, BEFORE):
+        place = state.units[GOAL, line.related.to[link]]
+        low = low if dragging and place == own else max(low, place)
+    for link in _span(line.related, unit, AFTER):
+        place = state.units[GOAL, line.related.to[link]]
+        high = high if dragging and place == own else min(high, place)
+    return low, high
+
+
+@inlined
+def _drag(line: Line, state: State, lead: int, goal: int, count: int, with_kin: bool) -> tuple[int, bool]:
+    """Send a unit to a goal, with all of its station that must follow. Return the count, and whether they can."""
+    units, related = state.units, line.related
+    source, mirror = _station(state, units[PLACE, lead]), 2 * len(state.work) - 1
+    units[GOAL, lead], units[MOVED, count] = goal, lead
+    at, count = count, count + 1
+    while at < count:
+        unit = units[MOVED, at]
+        at, goal = at + 1, units[GOAL, unit]
+        for relation in range(RELATIONS):
+            for link in _span(related, unit, relation):
+                other = related.to[link]
+                there, beside = units[GOAL, other], units[PLACE, other] == units[PLACE, unit]
+                if relation == MATE:
+                    follows = _station(state, there) != _station(state, goal)
+                elif relation == KIN:
+                    follows = with_kin and beside and there == units[PLACE, other]
+                else:
+                    follows = (relation == BEFORE and there > goal) or (relation == AFTER and there < goal)
+                if follows:
+                    if there != units[PLACE, other] or _station(state, there) != source:
+                        return count, False
+                    units[GOAL, other] = mirror - goal if relation == MATE and not beside else goal
+                    units[MOVED, count] = other
+                    count += 1
+    return count, True

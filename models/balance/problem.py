@@ -1,0 +1,151 @@
+"""A line to balance, its objectives and its plan."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from graphlib import TopologicalSorter
+from typing import Literal, TypedDict
+
+from models.line_timing import LineTiming
+from models.protocol import Objective
+from models.uncertainty.numbers import Normal, Uncertain
+
+COST = Objective("cost", "Cost", "stations, crossovers and each place equipped for a task")
+IMBALANCE = Objective(
+    "imbalance", "Imbalance", "each station's distance from its model's mean work, added up, in cycles"
+)
+CYCLE_TIME = Objective("cycle_time", "Cycle time", "the shortest that the stations can keep up with")
+OBJECTIVES = (COST, IMBALANCE, CYCLE_TIME)
+
+EVERY_MODEL = ""
+"""The one model of a line whose tables name none."""
+SPARE_STATIONS = 2
+"""How many more than the fewest a line may have, unless it states a limit."""
+WINDOW_CYCLES = 1.5
+"""A unit's time in a station whose length is not given."""
+
+Side = Literal["front", "back"]
+Pair = tuple[str, str]
+
+
+class Assignment(TypedDict):
+    task: str
+    model: str
+    station: int
+    side: Side
+
+
+class BalancePlan(TypedDict):
+    cycle_time: float
+    assignments: list[Assignment]
+
+
+@dataclass(frozen=True, eq=False)
+class BalanceProblem:
+    name: str
+    tasks: tuple[str, ...]
+    """Including any that every model skips: precedence passes through them."""
+    times: Mapping[Pair, Uncertain]
+    """By task and model. A model skips a task that is absent."""
+    cycle_time: float | None
+    precedence: tuple[Pair, ...] = ()
+    together: tuple[Pair, ...] = ()
+    apart: tuple[Pair, ...] = ()
+    task_costs: Mapping[str, float] = field(default_factory=dict)
+    """The expected cost of one place, for the tasks that may have several."""
+    demand: Mapping[str, float] = field(default_factory=dict)
+    u_shaped: bool = True
+    averaged: bool = False
+    """The basis is average, not peak."""
+    window: float | None = None
+    """A unit's time in a station, if the stations' length is given."""
+    feasibility: float = 0.9
+    station_cost: float = 1.0
+    crossover_factor: float = 1.0
+    crossover_time: Uncertain = field(default_factory=lambda: Uncertain.of(0.0))
+    stations: int | None = None
+    max_stations: int | None = None
+    objectives: tuple[Objective, ...] = (COST, IMBALANCE)
+
+    def __post_init__(self) -> None:
+        pairs = (*self.precedence, *self.together, *self.apart)
+        named = {task for task, _ in self.times}.union(self.task_costs, *pairs)
+        if not self.times or not named <= set(self.tasks):
+            raise ValueError("a line needs work to do, and must list every task that it names")
+        if self.cycle_time is None and (self.stations is None or self.objectives != (CYCLE_TIME,)):
+            raise ValueError("without a cycle time, a line needs stations and the cycle_time objective alone")
+        if self.cycle_time is not None and (self.cycle_time <= 0 or CYCLE_TIME in self.objectives):
+            raise ValueError("a given cycle time is positive, and is no objective")
+        if self.averaged and not any(self.demand.get(model) for model in self.models):
+            raise ValueError("the average basis needs demand")
+
+    @cached_property
+    def models(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(model for _, model in self.times))
+
+    @property
+    def placements(self) -> int:
+        """The tasks to place, counting one that may be duplicated once for each of its models."""
+        return len({(task, model if task in self.task_costs else None) for task, model in self.times})
+
+    @cached_property
+    def shares(self) -> dict[str, float]:
+        """Each model's share of the demand; equal shares if there is none."""
+        total = sum(self.demand.get(model, 0) for model in self.models)
+        return {m: self.demand.get(m, 0) / total if total else 1 / len(self.models) for m in self.models}
+
+    @cached_property
+    def planning_times(self) -> dict[Pair, float]:
+        return {key: time.triangle.at_feasibility(self.feasibility) for key, time in self.times.items()}
+
+    @cached_property
+    def total_work(self) -> dict[str, float]:
+        """By model, on one unit."""
+        totals = dict.fromkeys(self.models, 0.0)
+        for (_, model), time in self.planning_times.items():
+            totals[model] += time
+        return totals
+
+    @property
+    def cycle_time_range(self) -> tuple[float, float]:
+        """The cycle times worth trying: from the longest task to the most work on one unit."""
+        return max(self.planning_times.values()), max(self.total_work.values())
+
+    @property
+    def walk(self) -> float:
+        """The planning time to cross the U."""
+        return self.crossover_time.triangle.at_feasibility(self.feasibility)
+
+    @cached_property
+    def predecessors(self) -> dict[str, list[str]]:
+        """Each task's direct predecessors, with the tasks in an order that keeps to them."""
+        earlier: dict[str, list[str]] = {task: [] for task in self.tasks}
+        for before, after in self.precedence:
+            earlier[after].append(before)
+        return {task: earlier[task] for task in TopologicalSorter(earlier).static_order()}
+
+    def window_at(self, cycle_time: float) -> float:
+        return WINDOW_CYCLES * cycle_time if self.window is None else self.window
+
+    def timing(self, plan: BalancePlan) -> LineTiming:
+        """The station times from which the line is sequenced."""
+        count = max(row["station"] for row in plan["assignments"])
+        crossing = crossovers(plan)
+        stations = {
+            str(k): dict.fromkeys(self.models, self.crossover_time.normal if k in crossing else Normal(0.0))
+            for k in range(1, count + 1)
+        }
+        for row in plan["assignments"]:
+            stations[str(row["station"])][row["model"]] += self.times[row["task"], row["model"]].normal
+        return LineTiming(plan["cycle_time"], stations)
+
+
+def crossovers(plan: BalancePlan) -> set[int]:
+    """The stations with tasks on both sides."""
+    fronts = {row["station"] for row in plan["assignments"] if row["side"] == "front"}
+    return {row["station"] for row in plan["assignments"] if row["side"] == "back"} & fronts
+
+
+def for_model(model: str) -> str:
+    """Words that name a model in a sentence, if it has a name."""
+    return f" for model {model}" if model != EVERY_MODEL else ""

@@ -1,0 +1,54 @@
+"""How a balance fares when times vary and models come in any order."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import Floats
+from models.balance.evaluate import Station
+from models.balance.problem import BalancePlan, BalanceProblem, crossovers
+from models.multiobjective.front import EQUAL
+
+MOST_TRIALS = 20_000
+MOST_DRAWS = 12_000_000
+"""In all, so that the largest line takes well under a second."""
+
+
+@dataclass(frozen=True)
+class Overruns:
+    """Chances by station and model."""
+
+    cycle: Floats
+    window: Floats
+    """Of taking longer than a unit stays in the station."""
+    trials: int
+
+
+def overruns(problem: BalanceProblem, plan: BalancePlan, seed: int) -> Overruns:
+    """Simulate each station's work on each model, with every time drawn independently."""
+    rng, crossing = np.random.default_rng(seed), crossovers(plan)
+    stations = max(row["station"] for row in plan["assignments"])
+    times = {
+        (k, model): [problem.crossover_time] * (k in crossing)
+        for k in range(1, stations + 1)
+        for model in problem.models
+    }
+    for row in plan["assignments"]:
+        times[row["station"], row["model"]].append(problem.times[row["task"], row["model"]])
+    trials = min(MOST_TRIALS, MOST_DRAWS // sum(map(len, times.values())))
+    limits = (plan["cycle_time"], problem.window_at(plan["cycle_time"]))
+    loads = (sum(time.draw(rng, trials) for time in parts) for parts in times.values())
+    counts = [[np.count_nonzero(load > limit * (1 + EQUAL)) for limit in limits] for load in loads]
+    cycle, window = np.array(counts).T.reshape(2, stations, -1) / trials
+    return Overruns(cycle, window, trials)
+
+
+def expected_cycle_time(stations: Sequence[Station], shares: Mapping[str, float]) -> float:
+    """Bukchin's measure: the expected largest load, if each station draws its model independently."""
+    levels = np.unique([load for station in stations for load in station.load.values()])
+    none_above = np.ones(len(levels))
+    for station in stations:
+        loads = np.array([station.load[model] for model in shares])
+        none_above *= np.bincount(np.searchsorted(levels, loads), list(shares.values()), len(levels)).cumsum()
+    return float((levels * np.diff(none_above, prepend=0.0)).sum())

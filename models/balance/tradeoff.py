@@ -1,0 +1,212 @@
+"""The search for a given cycle time: beams for the fewest stations, annealing for the rest of the front."""
+
+import copy
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from models.balance.annealer import Annealer
+from models.balance.bounds import least_unevenness
+from models.balance.effort import LayoutSearch, Worker, in_turn, run_lengths
+from models.balance.fewest import station_limit, survey
+from models.balance.labels import MOST_UNITS, best_balances
+from models.balance.moves import Taste
+from models.balance.obstacles import out_of_range
+from models.balance.problem import COST, IMBALANCE, SPARE_STATIONS, BalancePlan, BalanceProblem
+from models.balance.repair import repaired
+from models.balance.units import station_count
+from models.multiobjective.archive import Archive, new_archive
+from models.multiobjective.front import MOST_PLANS, non_dominated, tolerance
+from models.protocol import Findings, Point
+
+PLANS_A_LENGTH = MOST_PLANS // 2
+"""The archive's size for each number of stations."""
+
+
+class TradeoffSearch(LayoutSearch):
+    def __init__(self, problem: BalanceProblem, seed: int, published: BalancePlan | None = None) -> None:
+        super().__init__(problem)
+        assert problem.cycle_time is not None
+        self._problem, self._cycle_time, self._seed = problem, problem.cycle_time, seed
+        surveyed = survey(problem)
+        self._split = copy.copy(surveyed.split)
+        self._whole = self._split if surveyed.whole is surveyed.split else copy.copy(surveyed.whole)
+        self._units = self._split.units
+        self._holders = self._units.within(self._whole.units)
+        self._annealer, self._rng = Annealer(self._units, seed), np.random.default_rng(seed)
+        self._wanted = np.array([COST in problem.objectives, IMBALANCE in problem.objectives], float)
+        self._archives: dict[int, Archive] = {}
+        """By number of stations, since the default limit falls as fewer are found to do."""
+        self._enumerated = False
+        self._published = None if published is None else repaired(self._units, published)
+        if self._published is not None:
+            self._offer(self._published)
+        self._collect()
+
+    def steps(self) -> Iterator[int]:
+        workers: list[Worker] = [(self._annealing(), lambda: 1.0)]
+        # Annealing has little to add where only the number of stations counts, and one limit decides it.
+        plain = not self._wanted[1] and not self._extras and self._units.load.shape[1] == 1
+        share = 12.0 if plain else 0.5
+        for fewest in dict.fromkeys([self._whole, self._split]):
+            workers.insert(0, (self._counting(fewest.steps(self._seed + 1)), lambda: share))
+        if self._units.count <= MOST_UNITS:
+            eager = 6.0 if self._units.count <= MOST_UNITS // 2 else 0.5
+            workers.append((self._enumerating(), lambda: 0.0 if self._split.is_open else eager))
+        return in_turn(workers, lambda: self.is_proven)
+
+    def findings(self) -> Findings[BalancePlan]:
+        order = [int(objective == IMBALANCE) for objective in self._problem.objectives]
+        best = non_dominated(Point(tuple(vector[order].tolist()), {"slots": code}) for vector, code in self._rows())
+        if len(best) > MOST_PLANS:
+            best = [best[row] for row in np.linspace(0, len(best) - 1, MOST_PLANS).round().astype(int)]
+        front = [Point(point.vector, self._units.plan(point.plan["slots"])) for point in best]
+        bounds = dict(zip((COST.name, IMBALANCE.name), self.bounds().tolist(), strict=True))
+        proven = self.is_proven
+        reason = (self._split.reason or out_of_range(self._units, self._split.lower)) if proven else ""
+        return Findings(front, bounds if self._lengths else {}, proven, "" if front else reason)
+
+    @property
+    def aim(self) -> tuple[float, float]:
+        least = self._problem.stations or 0
+        return max(self._split.lower, least), max(self._split.upper, least)
+
+    @property
+    def is_proven(self) -> bool:
+        if self._enumerated or not self._lengths:
+            return True
+        return bool((self.vectors() <= self.bounds() + tolerance(self.bounds())).all(axis=1).any())
+
+    def vectors(self) -> Floats:
+        """The cost and imbalance of the balances so far; 0 for either if it is not asked for."""
+        return np.array([vector for vector, _ in self._rows()]).reshape(-1, 2)
+
+    def bounds(self) -> Floats:
+        lengths, problem = self._lengths, self._problem
+        if not lengths:
+            return np.full(2, np.inf)
+        if self._enumerated:
+            return self.vectors().min(axis=0, initial=np.inf)
+        unshared = max(self._whole.lower, lengths[0])
+        cost = self._least_cost(unshared) if unshared in lengths else math.inf
+        if self._whole is not self._split:
+            cost = min(cost, self._least_cost(lengths[0]) + min(problem.task_costs.values()))
+        imbalance = self._unevenness[lengths[0] - 1 : lengths[-1]].min() / self._cycle_time
+        return np.array([cost, imbalance]) * self._wanted
+
+    def balances(self) -> Iterator[Ints]:
+        yield from (code for _, code in self._rows())
+        if self._split.slots is not None:
+            yield self._split.slots
+
+    def adopt(self, slots: Ints) -> None:
+        self._split.take(slots.astype(np.int64))
+        self._offer(slots)
+
+    @property
+    def _lengths(self) -> range:
+        """The numbers of stations that are allowed, and not yet ruled out."""
+        problem = self._problem
+        limit = problem.stations or problem.max_stations or self._split.upper + SPARE_STATIONS
+        return range(max(self._split.lower, problem.stations or 1), min(limit, self._units.groups) + 1)
+
+    @cached_property
+    def _unevenness(self) -> Floats:
+        most = min(station_limit(self._problem), self._units.groups)
+        return least_unevenness(self._units.load[:, : len(self._problem.models)], most)
+
+    @cached_property
+    def _extras(self) -> list[float]:
+        """The costs that balances with equally many stations can differ by."""
+        problem, units = self._problem, self._units
+        crossover = abs(problem.station_cost * (problem.crossover_factor - 1)) * problem.u_shaped
+        duplicates = units.place_cost[units.eldest != np.arange(units.count)]
+        return [cost for cost in (crossover, *np.unique(duplicates).tolist()) if cost > 0]
+
+    def _least_cost(self, stations: int) -> float:
+        problem = self._problem
+        factor = min(problem.crossover_factor, 1.0) if problem.u_shaped else 1.0
+        return self._units.least_task_cost + stations * problem.station_cost * factor
+
+    def _rows(self) -> Iterator[tuple[Floats, Ints]]:
+        for stations, archive in sorted(self._archives.items()):
+            if stations in self._lengths:
+                yield from zip(archive.vectors[: archive.size[0]], archive.codes, strict=False)
+
+    def _archive(self, stations: int) -> Archive:
+        if stations not in self._archives:
+            self._archives[stations] = new_archive(2, self._units.count, PLANS_A_LENGTH)
+        return self._archives[stations]
+
+    def _offer(self, slots: Ints) -> None:
+        if (stations := station_count(slots)) in self._lengths:
+            taste = Taste(*self._wanted.tolist(), penalty=1.0, temperature=1.0)
+            self._annealer.offer(slots, self._cycle_time, taste, self._archive(stations))
+
+    def _collect(self) -> None:
+        if self._whole.slots is not None:
+            self.adopt(self._whole.slots[self._holders])
+        if self._split.slots is not None:
+            self._offer(self._split.slots)
+        self._whole.lower = max(self._whole.lower, self._split.lower)
+
+    def _counting(self, steps: Iterator[int]) -> Iterator[int]:
+        known = (self._whole.upper, self._split.upper, self._split.lower)
+        for work in steps:
+            if known != (known := (self._whole.upper, self._split.upper, self._split.lower)):
+                self._collect()
+            yield work
+        self._collect()
+
+    def _enumerating(self) -> Iterator[int]:
+        for stations in self._lengths:
+            found = yield from best_balances(self._units, self._cycle_time, stations, self.vectors(), self._wanted)
+            if found is None:
+                return
+            for slots in found:
+                self._offer(slots)
+        self._enumerated = all(archive.size[0] < 2 * PLANS_A_LENGTH // 3 for archive in self._archives.values())
+
+    def _annealing(self) -> Iterator[int]:
+        for number, moves in enumerate(run_lengths(self._rng, self._units.count)):
+            stations, taste = self._pick_length(), self._pick_taste()
+            start = self._pick_start(stations, taste)
+            if self._published is not None and number < 3:
+                start, taste = self._published, taste._replace(temperature=taste.temperature / 10)
+                stations = min(max(station_count(start), self._lengths[0]), self._lengths[-1])
+            archive = self._archive(stations)
+            for work in self._annealer.run(start, stations, self._cycle_time, taste, moves, archive):
+                if archive.size[0]:
+                    self._split.take(archive.codes[0].astype(np.int64))
+                yield work
+            yield 100
+
+    def _pick_length(self) -> int:
+        """Mostly the fewest known and the next few; now and then one fewer, or many more."""
+        lengths, fewest = np.array(self._lengths), min(self._split.upper, self._lengths[-1])
+        odds = np.where(lengths < fewest, 0.3 * (lengths == fewest - 1), 1 / (1 + abs(lengths - fewest)))
+        if not self._wanted[1]:
+            cheaper = [self._least_cost(k) < self.vectors()[:, 0].min(initial=np.inf) for k in lengths[:50]]
+            odds[max(1, sum(cheaper)) :] = 0
+        return int(self._rng.choice(lengths, p=odds / odds.sum())) if odds.any() else fewest
+
+    def _pick_taste(self) -> Taste:
+        """Temperatures are in cycles of work, and a typical extra is worth from none to a few of them."""
+        rng, models = self._rng, len(self._problem.models)
+        size = max(self._units.load[:, :models].sum() / self._units.count / self._cycle_time, 1e-9)
+        worth = size * 10 ** rng.uniform(-2.5, 1) / (float(np.median(self._extras)) if self._extras else 1.0)
+        imbalance = self._wanted[1] * (0.05 if rng.random() < 0.15 else 1.0)
+        heat = size * 10 ** rng.uniform(-2, -0.3)
+        return Taste(float(self._wanted[0] * worth), float(imbalance), 10 ** rng.uniform(0, 1.3), float(heat))
+
+    def _pick_start(self, stations: int, taste: Taste) -> Ints:
+        archive = self._archive(stations)
+        if archive.size[0] and self._rng.random() < 0.8:
+            return archive.codes[(archive.vectors[: archive.size[0]] * taste[:2]).sum(axis=1).argmin()]
+        near = sorted(self.balances(), key=lambda slots: max(1, abs(station_count(slots) - stations)))
+        if not near:  # all in one station keeps the precedence and together rules
+            return np.zeros(self._units.count, np.int64)
+        return near[self._rng.integers(min(len(near), 1 + 2 * archive.size[0] + 3))]

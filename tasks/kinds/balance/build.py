@@ -1,0 +1,75 @@
+"""From a line's rows to the problem of balancing it."""
+
+from collections.abc import Sequence
+
+from models.balance.problem import COST, CYCLE_TIME, EVERY_MODEL, IMBALANCE, OBJECTIVES, BalanceProblem, Pair
+from tasks.plant.site import Row, Site
+
+
+def build(site: Site, wanted: Sequence[str]) -> BalanceProblem:
+    line, cycle = site.row, cycle_time(site)
+    named = {objective.name: objective for objective in OBJECTIVES}
+    defaults = (CYCLE_TIME,) if cycle is None else (COST, IMBALANCE)
+    length = line.real("station_length") if line.has("station_length") else None
+    return BalanceProblem(
+        name=site.name,
+        tasks=tuple(dict.fromkeys(row.text("task") for row in site.rows("task_times"))),
+        times={key: row.uncertain("time") for key, row in timed_rows(site).items()},
+        cycle_time=cycle,
+        precedence=tuple((row.text("before"), row.text("after")) for row in site.rows("precedence")),
+        together=_zoned(site, "together"),
+        apart=_zoned(site, "apart"),
+        task_costs={
+            row.text("task"): row.uncertain("cost").triangle.expected
+            for row in site.rows("tasks")
+            if row.has("cost")
+        },
+        demand=demand(site),
+        u_shaped=line.text("layout") == "u",
+        averaged=line.text("basis") == "average",
+        window=None if length is None else length / line.real("conveyor_speed"),
+        feasibility=line.real("feasibility"),
+        station_cost=line.uncertain("station_cost").triangle.expected,
+        crossover_factor=line.real("crossover_factor"),
+        crossover_time=line.uncertain("crossover_time"),
+        stations=line.whole("stations") if line.has("stations") else None,
+        max_stations=line.whole("max_stations") if line.has("max_stations") else None,
+        objectives=tuple(named[name] for name in wanted) or defaults,
+    )
+
+
+def demand(site: Site) -> dict[str, int]:
+    return {row.text("model"): row.whole("quantity") for row in site.rows("demand")}
+
+
+def cycle_time(site: Site) -> float | None:
+    if site.row.has("cycle_time"):
+        return site.row.real("cycle_time")
+    total = sum(demand(site).values())
+    return site.row.real("available_time") / total if total and site.row.has("available_time") else None
+
+
+def models(site: Site) -> list[str]:
+    """Those that the demand or the times name."""
+    rows = (*site.rows("demand"), *site.rows("task_times"))
+    return list(dict.fromkeys(row.text("model") for row in rows if row.has("model"))) or [EVERY_MODEL]
+
+
+def timed_rows(site: Site) -> dict[Pair, Row]:
+    """By task and model, the row that gives it work. A model's own row prevails over one for every model."""
+    stated = {
+        (row.text("task"), row.text("model") if row.has("model") else EVERY_MODEL): row
+        for row in site.rows("task_times")
+    }
+    named = models(site)
+    rows = {
+        (task, model): stated.get((task, model)) or stated.get((task, EVERY_MODEL))
+        for task in dict.fromkeys(task for task, _ in stated)
+        for model in named
+    }
+    return {key: row for key, row in rows.items() if row and row.uncertain("time").triangle.high > 0}
+
+
+def _zoned(site: Site, rule: str) -> tuple[Pair, ...]:
+    rows = site.rows("zoning")
+    return tuple((row.text("task_a"), row.text("task_b")) for row in rows if row.text("rule") == rule)

@@ -1,0 +1,200 @@
+"""What the schema cannot see in a line's balancing data."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import ROUND_CEILING, Context
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+
+from models.balance.problem import CYCLE_TIME, WINDOW_CYCLES, BalanceProblem, Pair, for_model
+from tasks.kinds.balance.build import build, cycle_time, demand, models, timed_rows
+from tasks.plant.faults import Fault, suggestion
+from tasks.plant.site import Site
+
+MOST_PLACEMENTS = 5_000
+MOST_MODELS = 200
+MOST_PAIRS = 50_000
+"""Tasks times models."""
+_NOISE = 1 + 1e-9
+
+
+def check(site: Site, wanted: Sequence[str]) -> Iterator[Fault]:
+    if too_large := list(_too_large(site)):
+        yield from too_large
+        return
+    unbuildable = [*_missing_cycle_time(site), *_missing_work(site)]
+    yield from unbuildable
+    yield from _loop(site)
+    yield from _station_limits(site)
+    if not unbuildable:
+        yield from _objectives_without_data(site, wanted)
+        problem = build(site, ())
+        yield from _long_tasks(site, problem)
+        yield from _contradictions(site, problem)
+
+
+def _too_large(site: Site) -> Iterator[Fault]:
+    rows, count = site.rows("task_times"), len(models(site))
+    tasks, costed = len({row.text("task") for row in rows}), sum(row.has("cost") for row in site.rows("tasks"))
+    for amount, most, what in (
+        (count, MOST_MODELS, "models"),
+        (tasks + costed * (count - 1), MOST_PLACEMENTS, "tasks, counting those with a cost once a model"),
+        (tasks * count, MOST_PAIRS, "pairs of a task and a model"),
+    ):
+        if amount > most:
+            problem = f"Line {site.name} has {amount:,} {what}, and the most is {most:,}."
+            fix = "Divide the line into sections, or join models that take the same times."
+            yield Fault(problem, fix, rows[0].file, rows[0].sheet)
+            return
+
+
+def _missing_cycle_time(site: Site) -> Iterator[Fault]:
+    line, has_demand = site.row, any(demand(site).values())
+    if cycle_time(site) is None and not line.has("stations"):
+        if line.has("available_time"):
+            problem = f"Line {site.name} has no demand to divide its available time by."
+            yield line.fault("available_time", problem, "Give it rows in demand, or a cycle_time.")
+        else:
+            fix = "In lines, give it a cycle_time; or available_time, with demand; or its number of stations."
+            yield line.fault("cycle_time", f"Line {site.name} has no cycle time to be balanced for.", fix)
+    if line.text("basis") == "average" and not has_demand:
+        problem = f"Line {site.name} has no demand to weigh its models by."
+        yield line.fault("basis", problem, "Give it quantities in demand, or use the peak basis.")
+
+
+def _missing_work(site: Site) -> Iterator[Fault]:
+    rows, level = timed_rows(site), site.row.real("feasibility")
+    if not any(row.uncertain("time").triangle.at_feasibility(level) > 0 for row in rows.values()):
+        problem = f"No task of line {site.name} takes any time."
+        yield site.rows("task_times")[0].fault("time", problem, "Give the tasks their times.")
+        return
+    timed = {model for _, model in rows}
+    for row in site.rows("demand"):
+        if row.whole("quantity") and (model := row.text("model")) not in timed:
+            problem = f"On line {site.name}, task_times has no work for {model}."
+            yield row.fault("model", problem, f"{suggestion(model, timed)}Give it times, or a quantity of 0.")
+
+
+def _station_limits(site: Site) -> Iterator[Fault]:
+    line = site.row
+    if line.has("stations") and line.has("max_stations") and line.whole("stations") > line.whole("max_stations"):
+        problem = f"Line {site.name} must have {line.whole('stations')} stations, which is more than this."
+        yield line.fault("max_stations", problem, "Raise or clear it, or lower stations.")
+
+
+def _objectives_without_data(site: Site, wanted: Sequence[str]) -> Iterator[Fault]:
+    is_sought = cycle_time(site) is None
+    for name in wanted:
+        if is_sought and name != CYCLE_TIME.name:
+            problem = f"Line {site.name} has no cycle time, which the objective {name} needs."
+            yield site.row.fault("cycle_time", problem, f"Give it one, or leave {name} out of the objectives.")
+        elif not is_sought and name == CYCLE_TIME.name:
+            problem = f"The cycle time of line {site.name} is given, so it cannot be an objective."
+            fix = "To find the shortest, give the line its stations, and no cycle_time or available_time."
+            yield site.row.fault("cycle_time", problem, fix)
+
+
+def _loop(site: Site) -> Iterator[Fault]:
+    rows = {(row.text("before"), row.text("after")): row for row in site.rows("precedence")}
+    sorter: TopologicalSorter[str] = TopologicalSorter()
+    for before, after in rows:
+        sorter.add(after, before)
+    try:
+        sorter.prepare()
+    except CycleError as error:
+        loop = error.args[1]
+        closing = max((rows[pair] for pair in pairwise(loop)), key=lambda r: r.number or 0)
+        problem = f"On line {site.name}, precedence runs in a loop: {' → '.join(loop)}."
+        yield closing.fault("after", problem, "Delete or reverse one of its steps.")
+
+
+def _long_tasks(site: Site, problem: BalanceProblem) -> Iterator[Fault]:
+    """One fault for each task that no station could hold, the longest first."""
+    rows, times, cycle = timed_rows(site), problem.planning_times, problem.cycle_time
+    if problem.averaged and problem.window is not None:
+        length = _rounded_up(max(times.values()) * site.row.real("conveyor_speed"))
+        for task, model in _over(times, problem.window):
+            text = (
+                f"On line {site.name}, task {task} takes {times[task, model]:g}{for_model(model)}, but a unit"
+                f" is in a station for only {problem.window:g}."
+            )
+            yield rows[task, model].fault("time", text, f"Divide the task, or set station_length to {length}.")
+    needs = _cycles_needed(problem)
+    for task, model in _over(needs, cycle) if cycle else ():
+        time, need = times[task, model], needs[task, model]
+        amount = f"takes {time:g}{for_model(model)}, which is longer than"
+        if problem.averaged:
+            amount = f"takes {need:g} on average, which is longer than"
+            if need == time / WINDOW_CYCLES:
+                amount = f"takes {time:g}{for_model(model)}, which is longer than {WINDOW_CYCLES} times"
+        text = f"On line {site.name}, task {task} {amount} the cycle time of {cycle:g}."
+        fix = f"Divide the task. Otherwise the smallest cycle time that would do is {_rounded_up(max(needs.values()))}."
+        yield rows[task, model].fault("time", text, fix)
+
+
+def _cycles_needed(problem: BalanceProblem) -> dict[Pair, float]:
+    """By task and model, the shortest cycle time at which a station could hold it."""
+    times = problem.planning_times
+    if not problem.averaged:
+        return times
+    means: dict[Pair, float] = defaultdict(float)
+    for key, time in times.items():
+        means[_placement(problem, *key)] += problem.shares[key[1]] * time
+    return {
+        key: max(means[_placement(problem, *key)], time / WINDOW_CYCLES if problem.window is None else 0.0)
+        for key, time in times.items()
+    }
+
+
+def _over(amounts: Mapping[Pair, float], limit: float) -> list[Pair]:
+    worst: dict[str, Pair] = {}
+    for key in sorted(amounts, key=lambda key: -amounts[key]):
+        if amounts[key] > limit * _NOISE:
+            worst.setdefault(key[0], key)
+    return list(worst.values())
+
+
+def _rounded_up(amount: float) -> str:
+    return f"{float(Context(6, ROUND_CEILING).create_decimal(f'{amount:.12g}')):.10g}"
+
+
+def _placement(problem: BalanceProblem, task: str, model: str) -> Pair:
+    """What gets one place: a model's share of a task with a cost, and else the whole task."""
+    return task, model if task in problem.task_costs else ""
+
+
+def _contradictions(site: Site, problem: BalanceProblem) -> Iterator[Fault]:
+    ties: dict[Pair, list[Pair]] = defaultdict(list)
+    for one, other in problem.together:
+        for model in problem.models:
+            if (one, model) in problem.times and (other, model) in problem.times:
+                ends = _placement(problem, one, model), _placement(problem, other, model)
+                ties[ends[0]].append(ends[1])
+                ties[ends[1]].append(ends[0])
+    for row in site.rows("zoning"):
+        one, other = row.text("task_a"), row.text("task_b")
+        if row.text("rule") != "apart":
+            continue
+        if one == other:
+            text = f"On line {site.name}, task {one} cannot be apart from itself."
+            yield row.fault("task_b", text, "Name another task, or delete the row.")
+        elif chain := _chain(ties, [_placement(problem, one, model) for model in problem.models], other):
+            text = (
+                f"On line {site.name}, tasks {one} and {other} must be apart, but together rules tie them to"
+                f" one station: {' with '.join(chain)}."
+            )
+            yield row.fault("rule", text, "Delete one of these rules.")
+
+
+def _chain(ties: Mapping[Pair, Sequence[Pair]], starts: Sequence[Pair], goal: str) -> list[str]:
+    """The tasks of a shortest chain of ties from a start to the goal; none if there is no chain."""
+    chains = {start: [start[0]] for start in starts}
+    queue = list(chains)
+    for here in queue:
+        if here[0] == goal:
+            return chains[here]
+        for there in ties.get(here, ()):
+            if there not in chains:
+                chains[there] = [*chains[here], there[0]]
+                queue.append(there)
+    return []

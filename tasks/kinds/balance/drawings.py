@@ -1,0 +1,66 @@
+"""Pictures of a balance: the line with its tasks, and the stations' loads in miniature."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from jinja2 import Environment, PackageLoader
+
+from models.balance.evaluate import Station
+from models.balance.problem import BalancePlan, BalanceProblem
+from tasks.view import COLOURS, Drawing, readable
+
+FRONT_COLOUR, BACK_COLOUR, CROSSOVER_COLOUR = COLOURS[0], COLOURS[2], COLOURS[1]
+_LONG_LINE = 25
+"""With more stations than this, the drawing scrolls."""
+_MOST_BARS = 200
+_TEMPLATES = Environment(loader=PackageLoader("tasks.kinds.balance"), autoescape=True, trim_blocks=True, lstrip_blocks=True)
+
+
+@dataclass(frozen=True)
+class Placed:
+    task: str
+    only_for: str
+    """The models done here, if the task has other places too."""
+
+
+def tasks_by_place(plan: BalancePlan) -> dict[tuple[int, str], list[Placed]]:
+    models: dict[tuple[int, str, str], list[str]] = {}
+    for row in plan["assignments"]:
+        models.setdefault((row["station"], row["side"], row["task"]), []).append(row["model"])
+    places = Counter(task for _, _, task in models)
+    placed: dict[tuple[int, str], list[Placed]] = {}
+    for (station, side, task), names in models.items():
+        placed.setdefault((station, side), []).append(Placed(task, ", ".join(names) * (places[task] > 1)))
+    return placed
+
+
+def line_drawing(problem: BalanceProblem, plan: BalancePlan, stations: Sequence[Station]) -> Drawing:
+    placed = tasks_by_place(plan)
+    markup = _TEMPLATES.get_template("line.html").render(
+        stations=stations,
+        placed=placed,
+        u_shaped=problem.u_shaped,
+        scrolls=len(stations) > _LONG_LINE,
+        colours={"front": FRONT_COLOUR, "back": BACK_COLOUR, "crossover": CROSSOVER_COLOUR},
+    )
+    notes = ["Units travel down the front and up the back." if problem.u_shaped else "Units travel down."]
+    if any(station.is_crossover for station in stations):
+        notes.append("A crossover station, marked ⇄, works on both sides.")
+    if any(each.only_for for tasks in placed.values() for each in tasks):
+        notes.append("A dashed task is duplicated, and done there for the models named.")
+    return Drawing("The U" if problem.u_shaped else "The line", markup, " ".join(notes))
+
+
+def load_strip(problem: BalanceProblem, plan: BalancePlan, stations: Sequence[Station]) -> Drawing:
+    shown = stations[:_MOST_BARS]
+    loads = [s.mean_load if problem.averaged else max(s.load.values()) for s in shown]
+    paths = {FRONT_COLOUR: "", CROSSOVER_COLOUR: ""}
+    for station, load in zip(shown, loads, strict=True):
+        colour = CROSSOVER_COLOUR if station.is_crossover else FRONT_COLOUR
+        paths[colour] += f"M{station.number} 0v{round(-100 * load / plan['cycle_time'])}"
+    note = (
+        f"The {'mean' if problem.averaged else 'largest'} load of stations 1 to {len(shown)}, against the cycle"
+        f" time of {readable(plan['cycle_time'])}.{' Orange ones are crossovers.' * bool(paths[CROSSOVER_COLOUR])}"
+    )
+    return Drawing("Loads", _TEMPLATES.get_template("strip.html").render(paths=paths, bars=len(shown)), note)

@@ -1,0 +1,65 @@
+"""The balance as the stages see it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, ClassVar
+
+from models.balance.model import BalanceModel
+from models.balance.problem import OBJECTIVES, BalancePlan, BalanceProblem
+from tasks.kinds.balance import replan, report
+from tasks.kinds.balance.alb import read_alb
+from tasks.kinds.balance.build import build
+from tasks.kinds.balance.checks import check
+from tasks.kinds.balance.sheets import STATION_TASKS, read_tasks, tasks_sheet
+from tasks.kinds.balance.tables import TABLES
+from tasks.kinds.protocol import EditedRow, Kind, Upstream
+from tasks.plant.faults import Fault
+from tasks.plant.site import Site
+from tasks.view import Block, Section, Sheet
+
+
+class BalanceKind(Kind[BalanceProblem, BalancePlan]):
+    name = "balance"
+    title = "Line balance"
+    tables = TABLES
+    objectives = OBJECTIVES
+    model = BalanceModel()
+    formats: ClassVar[Mapping[str, Callable[[Path], Mapping[str, Any]]]] = {".alb": read_alb}
+    swept_details: ClassVar[Mapping[str, str]] = {"stations": "Stations"}
+
+    def applies(self, site: Site) -> bool:
+        return bool(site.rows("task_times"))
+
+    def check(self, site: Site, wanted: Sequence[str]) -> Iterable[Fault]:
+        return check(site, wanted)
+
+    def build(
+        self, site: Site, wanted: Sequence[str], upstream: Upstream | None, published: BalancePlan | None
+    ) -> BalanceProblem:
+        return build(site, wanted)
+
+    def keep(self, problem: BalanceProblem, published: BalancePlan) -> BalancePlan | None:
+        return replan.keep(problem, published)
+
+    def differences(self, old: BalancePlan, new: BalancePlan) -> list[str]:
+        return replan.differences(old, new)
+
+    def headline(self, problem: BalanceProblem, plan: BalancePlan) -> str:
+        return report.headline(plan)
+
+    def details(self, problem: BalanceProblem, plan: BalancePlan) -> dict[str, Any]:
+        return report.details(problem, plan)
+
+    def section(self, problem: BalanceProblem, plan: BalancePlan, seed: int) -> Section:
+        return report.section(problem, plan, seed)
+
+    def glance(self, problem: BalanceProblem, plan: BalancePlan) -> Sequence[Block]:
+        return report.glance(problem, plan)
+
+    def sheets(self, problem: BalanceProblem, plan: BalancePlan) -> Sequence[Sheet]:
+        return [tasks_sheet(problem, plan)]
+
+    def read_sheets(
+        self, problem: BalanceProblem, sheets: Mapping[str, Sequence[EditedRow]]
+    ) -> tuple[BalancePlan, list[Fault]]:
+        return read_tasks(problem, sheets.get(STATION_TASKS, ()))

@@ -1,0 +1,51 @@
+"""Carrying a published balance over to today's data, and saying how two balances differ."""
+
+from models.balance.evaluate import evaluate, with_cycle_time
+from models.balance.problem import Assignment, BalancePlan, BalanceProblem, for_model
+from tasks.view import counted
+
+_MOST_MOVES = 5
+
+
+def keep(problem: BalanceProblem, published: BalancePlan) -> BalancePlan | None:
+    """Work that has gone is dropped, and a new model's share of a task is done where the task already is."""
+    exact = {(row["task"], row["model"]): row for row in published["assignments"]}
+    anywhere = {row["task"]: row for row in reversed(published["assignments"])}
+    assignments = [row for key, row in exact.items() if key in problem.times]
+    for task, model in problem.times:
+        if task not in anywhere:
+            return None
+        if (task, model) not in exact:
+            assignments.append({**anywhere[task], "model": model})
+    assignments.sort(key=lambda row: (row["station"], row["side"] == "back"))
+    plan = with_cycle_time(problem, assignments)
+    return None if evaluate(problem, plan).faults else plan
+
+
+def differences(old: BalancePlan, new: BalancePlan) -> list[str]:
+    """Only where the work is done counts: another cycle time alone moves no equipment."""
+    before, after = ({(row["task"], row["model"]): row for row in plan["assignments"]} for plan in (old, new))
+    sentences = []
+    lengths = [max(row["station"] for row in plan["assignments"]) for plan in (old, new)]
+    if lengths[0] != lengths[1]:
+        sentences.append(f"The line has {counted(lengths[1], 'station')}, not {lengths[0]}.")
+    moves: dict[tuple[str, str, str], list[str]] = {}
+    for (task, model), row in after.items():
+        if (task, model) in before and _place(before[task, model]) != _place(row):
+            moves.setdefault((task, _place(before[task, model]), _place(row)), []).append(model)
+    for (task, source, target), models in list(moves.items())[:_MOST_MOVES]:
+        some = len(models) < sum(key[0] == task for key in after)
+        sentences.append(f"Task {task} moves from {source} to {target}{for_model(', '.join(models)) * some}.")
+    if len(moves) > _MOST_MOVES:
+        sentences.append(f"In all, {counted(len({task for task, _, _ in moves}), 'task')} change places.")
+    for what, position in (("task", 0), ("model", 1)):
+        had, has = (dict.fromkeys(key[position] for key in rows if key[position]) for rows in (before, after))
+        for verb, names in (("gains", [n for n in has if n not in had]), ("loses", [n for n in had if n not in has])):
+            if names:
+                listed = ", ".join(names[:_MOST_MOVES]) + ", ..." * (len(names) > _MOST_MOVES)
+                sentences.append(f"The line {verb} {counted(len(names), what)}: {listed}.")
+    return sentences
+
+
+def _place(row: Assignment) -> str:
+    return f"{'the back of ' * (row['side'] == 'back')}station {row['station']}"

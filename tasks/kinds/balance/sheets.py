@@ -1,0 +1,46 @@
+"""The list of tasks by station, and reading it back after a planner has edited it."""
+
+from collections.abc import Sequence
+
+from models.balance.evaluate import with_cycle_time
+from models.balance.problem import EVERY_MODEL, Assignment, BalancePlan, BalanceProblem, Side
+from tasks.kinds.protocol import EditedRow
+from tasks.plant.faults import Fault
+from tasks.view import Sheet
+
+STATION_TASKS = "Station tasks"
+_SIDES: dict[str, Side] = {"": "front", "front": "front", "back": "back"}
+
+
+def tasks_sheet(problem: BalanceProblem, plan: BalancePlan) -> Sheet:
+    times = problem.planning_times
+    rows = [
+        (row["station"], row["side"], row["task"], row["model"] or None, times[row["task"], row["model"]])
+        for row in plan["assignments"]
+    ]
+    return Sheet(STATION_TASKS, ("station", "side", "task", "model", "time"), rows)
+
+
+def read_tasks(problem: BalanceProblem, rows: Sequence[EditedRow]) -> tuple[BalancePlan, list[Fault]]:
+    """A blank model stands for every model that has the task. Times come from the plant, not the sheet."""
+    assignments: list[Assignment] = []
+    faults: list[Fault] = []
+    for row in rows:
+        station, side, task, model = (row.cells.get(name, "") for name in ("station", "side", "task", "model"))
+        if not (station.isascii() and station.isdigit() and len(station) < 10 and int(station) > 0):
+            faults.append(_fault(row, "station", "This is no station.", "Give its number, from 1."))
+        elif side.lower() not in _SIDES:
+            faults.append(_fault(row, "side", "This is no side.", "Write front or back."))
+        elif not task:
+            faults.append(_fault(row, "task", "The task is blank.", "Name it, or delete the row."))
+        else:
+            models = [model] if model else [m for m in problem.models if (task, m) in problem.times]
+            assignments += [
+                {"task": task, "model": each, "station": int(station), "side": _SIDES[side.lower()]}
+                for each in models or [EVERY_MODEL]
+            ]
+    return with_cycle_time(problem, assignments), faults
+
+
+def _fault(row: EditedRow, column: str, problem: str, fix: str) -> Fault:
+    return Fault(problem, fix, sheet=STATION_TASKS, row=row.number, column=column, value=row.cells.get(column, ""))
