@@ -38,12 +38,17 @@ def shortest_cycle(data: Path) -> Iterator[Case]:
         pairs = (word.partition(",") for word in words[int(count) :])
         arcs = [(before, after) for before, _, after in pairs if before in times and after in times]
         name = f"{path.stem}_{row['stations']}"
-        line = replace(_single_model(name, times, arcs, 1.0), cycle_time=None, stations=int(row["stations"]), objectives=(CYCLE_TIME,))
+        line = replace(
+            _single_model(name, times, arcs, 1.0),
+            cycle_time=None,
+            stations=int(row["stations"]),
+            objectives=(CYCLE_TIME,),
+        )
         yield Case(name, MODEL, line, 10, float(row["published_ub_cycle"]))
 
 
 def generated(tasks: int, models: int, duplicable: int, seed: int = 0) -> BalanceProblem:
-    """A U-line with fuzzy times, about three tasks a station, a rule of each kind for 16 tasks, and dearer crossovers."""
+    """A U-line with fuzzy times, zoning, dearer crossovers and about three tasks a station."""
     rng = np.random.default_rng(seed)
     names = [f"T{number}" for number in range(tasks)]
     usual = rng.integers(8, 45, tasks)
@@ -54,7 +59,11 @@ def generated(tasks: int, models: int, duplicable: int, seed: int = 0) -> Balanc
                 mode = round(time * rng.uniform(0.75, 1.25))
                 times[task, f"M{model}"] = Uncertain.of(Triangle(mode - 3, mode, mode + 5))
     reach = 3 + tasks // 12
-    arcs = {(names[max(0, n - rng.integers(1, reach))], names[n]): None for n in range(1, tasks) for _ in "12"[: 1 + n % 2]}
+    arcs = {
+        (names[max(0, n - rng.integers(1, reach))], names[n]): None
+        for n in range(1, tasks)
+        for _ in "12"[: 1 + n % 2]
+    }
     short = [names[n] for n in rng.permutation(np.flatnonzero(usual < 27))]
     zoned = list(zip(short[::2], short[1::2], strict=False))[: 2 * (tasks // 16)]
     return BalanceProblem(

@@ -48,7 +48,13 @@ MEASUREMENTS = 25
 
 def tables() -> dict[str, Rows]:
     times = [
-        {"task": task, "model": model, "time": time, "time_low": round(0.9 * time), "time_high": round(1.2 * time)}
+        {
+            "task": task,
+            "model": model,
+            "time": time,
+            "time_low": round(0.9 * time),
+            "time_high": round(1.2 * time),
+        }
         for task, (by_model, _) in TASKS.items()
         for model, time in zip(DEMAND, by_model, strict=True)
         if time

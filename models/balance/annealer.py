@@ -65,12 +65,14 @@ class Annealer:
         rows = np.zeros((4, len(places)), np.int64)
         rows[PLACE] = places
         work = np.zeros((stations, self._units.load.shape[1]))
-        return State(rows, np.zeros((3, stations), np.int64), work, np.zeros(2), np.zeros(len(places), np.int32))
+        return State(
+            rows, np.zeros((3, stations), np.int64), work, np.zeros(2), np.zeros(len(places), np.int32)
+        )
 
     def _resized(self, slots: Ints, stations: int) -> Ints:
         """Places on a line of another length: light neighbours merge, or heavy stations gain an empty one."""
         old = np.unique(slots // 2, return_inverse=True)[1]
-        weight = np.bincount(old, self._units.load.sum(axis=1))
+        weight = np.bincount(old, self._units.load.sum(axis=1)).astype(float)
         if len(weight) >= stations:
             new = _merged(weight, stations)
         else:

@@ -111,7 +111,9 @@ class Beam:
             layer.tally[KEPT] = row = 0
             while row < len(layers[-1]):
                 layer.tally[VISITS] = 0
-                row = expand(self._graph, self._bench, order, layers[-1], row, layer, STEP * VISITS_A_MICROSECOND)
+                row = expand(
+                    self._graph, self._bench, order, layers[-1], row, layer, STEP * VISITS_A_MICROSECOND
+                )
                 yield LAYER_WORK + int(layer.tally[VISITS]) // VISITS_A_MICROSECOND
             if layer.tally[STUCK]:
                 return Attempt(exhaustive=True, stuck=self._next_up(layers[-1][layer.tally[STUCK] - 1], end))

@@ -62,7 +62,9 @@ class CycleSearch(LayoutSearch):
 
     def findings(self) -> Findings[BalancePlan]:
         if self._lower == math.inf:
-            return Findings(proven=True, reason=self._surveyed.reason or out_of_range(self._units, self._needs))
+            return Findings(
+                proven=True, reason=self._surveyed.reason or out_of_range(self._units, self._needs)
+            )
         front = [] if self._best is None else [Point((self._upper,), self._units.plan(self._best))]
         return Findings(front, {CYCLE_TIME.name: min(self._lower, self._upper)}, self.is_proven)
 
@@ -129,7 +131,9 @@ class CycleSearch(LayoutSearch):
         """Settle a small line whose best balance has too few stations, and cannot be spread over more."""
         while not self.is_proven and self._units.count <= MOST_UNITS:
             cycle_time = self._just_below(self._upper)
-            found = yield from best_balances(self._units, cycle_time, self._stations, np.zeros((0, 2)), np.zeros(2))
+            found = yield from best_balances(
+                self._units, cycle_time, self._stations, np.zeros((0, 2)), np.zeros(2)
+            )
             if found is None:
                 return
             if found:

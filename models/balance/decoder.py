@@ -13,7 +13,7 @@ from models.arrays import Floats, Ints
 from models.balance.compiled import inlined, kernel
 from models.balance.fewest import station_range, survey
 from models.balance.problem import COST, CYCLE_TIME, IMBALANCE, BalancePlan, BalanceProblem
-from models.balance.units import FIT, Links, station_count
+from models.balance.units import FIT, Links, crossing_stations, station_count
 from models.protocol import Decoder
 
 
@@ -56,7 +56,15 @@ class BalanceDecoder(Decoder[BalancePlan]):
         self._lengths = station_range(problem)
         self._guide = np.zeros(units.count, np.int64) if fewest.slots is None else fewest.slots
         links = (units.successors, units.predecessors, units.enemies)
-        self._line = _Line(units.load, units.group, np.bincount(units.group), units.group_load, *links, problem.walk, 1 + problem.u_shaped)
+        self._line = _Line(
+            units.load,
+            units.group,
+            np.bincount(units.group),
+            units.group_load,
+            *links,
+            problem.walk,
+            1 + problem.u_shaped,
+        )
         self._waiting = np.array([np.diff(units.predecessors.start), np.diff(units.successors.start)])
         self._apart = np.array(units.apart, np.int64).reshape(-1, 2)
         self._leader = np.unique(units.group, return_index=True)[1][units.group]
@@ -75,12 +83,18 @@ class BalanceDecoder(Decoder[BalancePlan]):
         boldness, stations = keys[0] ** 2, lengths[min(int(keys[1] * len(lengths)), len(lengths) - 1)]
         own = keys[3:].reshape(4, -1)
         # Unless its fourth key says otherwise, a unit takes the keys of its task's first.
-        priority, side, closing = own[:3, np.where(own[3] > 1 - boldness / 2, np.arange(units.count), units.eldest)]
+        priority, side, closing = own[
+            :3, np.where(own[3] > 1 - boldness / 2, np.arange(units.count), units.eldest)
+        ]
         reach = boldness**2 * 2 * station_count(self._guide) + boldness + 0.01
         wishes = _Wishes(
             self._guide // 2 + reach * priority,
             (self._guide % 2 ^ (side < boldness / 2)) * problem.u_shaped,
-            np.where(keys[2] < 0.25 and problem.cycle_time, np.inf, 0.6 + 0.5 * keys[2] + boldness * (1.5 - 2.5 * closing)),
+            np.where(
+                keys[2] < 0.25 and problem.cycle_time is not None,
+                np.inf,
+                0.6 + 0.5 * keys[2] + boldness * (1.5 - 2.5 * closing),
+            ),
             units.capacity(problem.cycle_time or 1e300) * FIT,
             stations,
         )
@@ -93,7 +107,7 @@ class BalanceDecoder(Decoder[BalancePlan]):
         problem, units = self._problem, self._units
         loads, stations = units.station_loads(slots), slots // 2
         cycle_time = problem.cycle_time or units.cycle_for(loads)
-        crossing = np.bincount(slots, minlength=2 * len(loads)).reshape(-1, 2).all(axis=1)
+        crossing = crossing_stations(slots)
         work = loads[:, : len(problem.models)] - problem.walk * crossing[:, None]
         equipped = np.unique(slots * units.count + units.eldest) % units.count
         staffed = len(loads) + (problem.crossover_factor - 1) * crossing.sum()
@@ -136,12 +150,16 @@ def _fill(line: _Line, wishes: _Wishes, bench: _Bench) -> None:
         _place(line, bench, unit, 2 * station + side)
         placed, missing, sides = placed + 1, missing - 1, sides | 1 << side
         left = wishes.stations - station
-        closing = missing == 0 and left > 1 and (groups_left < left or held * left >= wishes.enough[unit] * rest)
+        closing = (
+            missing == 0 and left > 1 and (groups_left < left or held * left >= wishes.enough[unit] * rest)
+        )
 
 
 @inlined
-def _choose(line: _Line, wishes: _Wishes, bench: _Bench, station: int, sides: int, owing: bool) -> tuple[int, int]:
-    """The next unit and its side, or -1 to close the station. One that is empty or owes a unit never closes."""
+def _choose(
+    line: _Line, wishes: _Wishes, bench: _Bench, station: int, sides: int, owing: bool
+) -> tuple[int, int]:
+    """The next unit and its side, or -1 to close the station. An empty or owing one never closes."""
     best, best_side, best_score = -1, 0, np.inf if owing or sides == 0 else 1e8
     for unit in range(len(line.load)):
         for side in range(line.sides if bench.slots[unit] < 0 else 0):

@@ -96,7 +96,9 @@ def station_limit(problem: BalanceProblem) -> int:
 def station_range(problem: BalanceProblem) -> range:
     """The numbers of stations that the survey has not ruled out."""
     fewest = survey(problem).split
-    return range(max(fewest.lower, problem.stations or 1), min(station_limit(problem), fewest.units.groups) + 1)
+    return range(
+        max(fewest.lower, problem.stations or 1), min(station_limit(problem), fewest.units.groups) + 1
+    )
 
 
 def _spend(fewest: Fewest) -> None:

@@ -93,9 +93,13 @@ def _line(units: Units, cycle_time: float, stations: int, wanted: Floats) -> _Li
         enemies[u, v] = enemies[v, u] = True
     related = (enemies, units.eldest == units.eldest[:, None], units.group == units.group[:, None])
     load = units.load / cycle_time
-    crossover_cost = float(wanted[0] * problem.station_cost * (problem.crossover_factor - 1) * problem.u_shaped)
+    crossover_cost = float(
+        wanted[0] * problem.station_cost * (problem.crossover_factor - 1) * problem.u_shaped
+    )
     return _Line(
-        bits=np.array([units.earlier, units.later, *(rows @ (1 << np.arange(units.count)) for rows in related)]),
+        bits=np.array(
+            [units.earlier, units.later, *(rows @ (1 << np.arange(units.count)) for rows in related)]
+        ),
         load=load,
         weight=packing_weights(units.load / capacity),
         place_cost=wanted[0] * units.place_cost,
@@ -180,7 +184,9 @@ def _adds(line: _Line, bench: _Bench, placed: int, fronts: int, backs: int, pick
 
 
 @inlined
-def _price(line: _Line, bench: _Bench, placed: int, fronts: int, backs: int, depth: int) -> tuple[float, float]:
+def _price(
+    line: _Line, bench: _Bench, placed: int, fronts: int, backs: int, depth: int
+) -> tuple[float, float]:
     """A station's values. Each place of a task is paid for, but its last; a parted group is priceless."""
     cost, imbalance = line.crossover_cost if fronts and backs else 0.0, 0.0
     for pick in bench.picks[:depth]:
@@ -213,7 +219,10 @@ def _is_promising(line: _Line, bench: _Bench, labels: _Labels, row: int, left: i
             surplus, overhang = surplus + work, overhang + max(0.0, work - line.mean[model])
         imbalance += 2 * max(surplus, overhang) - surplus
     for other in range(len(bench.known)):
-        if bench.known[other, 0] <= cost + left * line.least_station_cost and bench.known[other, 1] <= imbalance:
+        if (
+            bench.known[other, 0] <= cost + left * line.least_station_cost
+            and bench.known[other, 1] <= imbalance
+        ):
             return False
     for bound in range(line.weight.shape[1]):
         needed = 0.0

@@ -98,8 +98,10 @@ class _Parent(NamedTuple):
 
 
 @kernel
-def expand(graph: Graph, bench: Bench, order: Order, parents: Ints, row: int, layer: Layer, until: int) -> int:
-    """Offer the children of the parents from this row on, until VISITS reaches a limit. Return the next row."""
+def expand(
+    graph: Graph, bench: Bench, order: Order, parents: Ints, row: int, layer: Layer, until: int
+) -> int:
+    """Offer the children of the parents from this row on, up to so many VISITS. Return the next row."""
     tally, end = layer.tally, order.end
     passes = 3 if end == BOTH and graph.walk[0] > 0 else 1  # a station that keeps to one side has more room
     while row < len(parents) and tally[VISITS] < until:
@@ -170,13 +172,17 @@ def _try_loads(graph: Graph, bench: Bench, order: Order, parent: _Parent, layer:
             break
     for position in range(bench.lengths[0]):
         bench.listed[bench.candidates[position]] = False
-    layer.tally[VISITS] += scanned + (20 + len(graph.walk)) * tried + 2 * (len(graph.group) + parent.units_left)
+    layer.tally[VISITS] += (
+        scanned + (20 + len(graph.walk)) * tried + 2 * (len(graph.group) + parent.units_left)
+    )
     return finished
 
 
 @inlined
 def _is_free(bench: Bench, unit: int, end: int) -> bool:
-    return (end != BACK and bench.waiting[FRONT, unit] == 0) or (end != FRONT and bench.waiting[BACK, unit] == 0)
+    return (end != BACK and bench.waiting[FRONT, unit] == 0) or (
+        end != FRONT and bench.waiting[BACK, unit] == 0
+    )
 
 
 @inlined

@@ -43,7 +43,9 @@ class _Milp:
         model.length = pyo.Var(lengths, domain=pyo.Binary)
         model.staffed = pyo.Var(range(2 * lengths[-1]), domain=pyo.Binary)
         model.crossover = pyo.Var(self.stations, bounds=(0, 1))
-        model.at = pyo.Var([(u, s) for u, slots in enumerate(self.open_slots) for s in slots], domain=pyo.Binary)
+        model.at = pyo.Var(
+            [(u, s) for u, slots in enumerate(self.open_slots) for s in slots], domain=pyo.Binary
+        )
         self.held: list[dict[int, Any]] = [{} for _ in range(2 * lengths[-1])]
         """By slot and unit, the variable that puts it there."""
         for (unit, slot), variable in model.at.items():
@@ -73,7 +75,9 @@ class _Milp:
                 self.rule(model.at[unit, slot] <= model.equipped[int(units.eldest[unit]), slot])
         single = float(np.delete(units.place_cost, shared).sum())
         tasks = single + sum(float(units.place_cost[u]) * model.equipped[u, slot] for u, slot in places)
-        staffed = sum(self._used(k) + (problem.crossover_factor - 1) * model.crossover[k] for k in self.stations)
+        staffed = sum(
+            self._used(k) + (problem.crossover_factor - 1) * model.crossover[k] for k in self.stations
+        )
         return problem.station_cost * staffed + tasks
 
     def imbalance(self) -> Any:
@@ -99,7 +103,10 @@ class _Milp:
             needed = np.ceil((units.tails / units.capacity(problem.cycle_time)).max(axis=2) - 1e-6)
             after, before = np.maximum(needed.astype(int) - 1, 0)
         if problem.u_shaped:
-            ranges = [[*range(2 * b, 2 * last + 2, 2), *range(2 * a + 1, 2 * last + 2, 2)] for a, b in zip(after, before, strict=True)]
+            ranges = [
+                [*range(2 * b, 2 * last + 2, 2), *range(2 * a + 1, 2 * last + 2, 2)]
+                for a, b in zip(after, before, strict=True)
+            ]
         else:
             ranges = [list(range(2 * b, 2 * (last - a) + 2, 2)) for a, b in zip(after, before, strict=True)]
         return [slots or [0] for slots in ranges]  # the other rules then show that there is no balance
@@ -145,7 +152,9 @@ class _Milp:
         tight = sum(len(slots[u]) * len(slots[v]) for u, v in self.units.arcs) <= TIGHT_TERMS
         for u, v in self.units.arcs:
             if not tight:
-                self.rule(sum(place[s] * at[u, s] for s in slots[u]) <= sum(place[s] * at[v, s] for s in slots[v]))
+                self.rule(
+                    sum(place[s] * at[u, s] for s in slots[u]) <= sum(place[s] * at[v, s] for s in slots[v])
+                )
                 continue
             for last in slots[v]:
                 reached = [sum(at[w, s] for s in slots[w] if place[s] <= place[last]) for w in (u, v)]

@@ -35,5 +35,7 @@ class BalanceModel(Model[BalanceProblem, BalancePlan]):
     def compile(self) -> None:
         # No bound is met on this line, so its proof takes every kernel.
         times = {(task, "A"): Uncertain.of(time) for task, time in zip("abc", (1.0, 2.0, 1.0), strict=True)}
-        line = BalanceProblem("", tuple("abc"), times, 3.0, (("a", "b"), ("b", "c")), u_shaped=False, stations=2)
+        line = BalanceProblem(
+            "", tuple("abc"), times, 3.0, (("a", "b"), ("b", "c")), u_shaped=False, stations=2
+        )
         sum(self.search(line, seed=0).steps())

@@ -112,7 +112,7 @@ def _lay_out(line: Line, state: State) -> tuple[float, int]:
 
 @inlined
 def _book(line: Line, state: State, unit: int, place: int, sign: int, known: int) -> tuple[float, int]:
-    """Add a unit to a place, or take it away. Return the change in cost and clashes with units below `known`."""
+    """Add or remove a unit. Return the change in cost and clashes, counting the units below `known`."""
     k, cost, clashes = _station(state, place), line.place_cost[unit], 0
     state.stations[AT_FRONT if place == k else AT_BACK, k] += sign
     for limit in range(len(line.limit)):
@@ -153,7 +153,9 @@ def _try(line: Line, state: State, taste: Taste, count: int, luck: float) -> tup
             excess, faults = excess + sign * (over + 0.01 * broken), faults + sign * broken
         if sign > 0:
             rise = taste.cost * cost + taste.imbalance * imbalance + taste.penalty * excess
-            accepted = rise <= 0 or (rise < 20 * taste.temperature and luck < math.exp(-rise / taste.temperature))
+            accepted = rise <= 0 or (
+                rise < 20 * taste.temperature and luck < math.exp(-rise / taste.temperature)
+            )
         for unit in units[MOVED, : 0 if accepted else count]:
             units[PLACE, unit], units[GOAL, unit] = units[GOAL, unit], units[PLACE, unit]
             for row, way in ((GOAL, -1), (PLACE, 1)):
@@ -184,7 +186,7 @@ def _rechain(state: State, unit: int) -> None:
 
 @inlined
 def _propose(line: Line, state: State, rng: Rng) -> int:
-    """Set the goals of a shift, a swap or a longer exchange. Return how many units it moves; 0 if it failed."""
+    """Set the goals of a shift, a swap or a longer exchange. Return how many units it moves, if any."""
     units, unit = state.units, below(rng, len(line.load))
     style = uniform(rng)
     pulls = 1 if style < 0.3 else 2 if style < 0.75 else 3 if style < 0.95 else 4
@@ -231,7 +233,7 @@ def _window(line: Line, state: State, unit: int, dragging: bool) -> tuple[int, i
 
 @inlined
 def _drag(line: Line, state: State, lead: int, goal: int, count: int, with_kin: bool) -> tuple[int, bool]:
-    """Send a unit to a goal, with all of its station that must follow. Return the count, and whether they can."""
+    """Send a unit to a goal, with all that must follow. Return the count, and whether they can."""
     units, related = state.units, line.related
     source, mirror = _station(state, units[PLACE, lead]), 2 * len(state.work) - 1
     units[GOAL, lead], units[MOVED, count] = goal, lead

@@ -44,7 +44,9 @@ def stuck(units: Units, next_up: Iterable[int]) -> str:
 def out_of_range(units: Units, lower: int) -> str:
     """Explain why the line can have none of the numbers of stations that it allows."""
     problem = units.problem
-    column, limit = ("stations", problem.stations) if problem.stations else ("max_stations", problem.max_stations)
+    column, limit = (
+        ("stations", problem.stations) if problem.stations else ("max_stations", problem.max_stations)
+    )
     if limit and lower > limit:
         remedy = ", or lengthen the cycle time" if problem.cycle_time else ""
         return f"The line needs at least {lower} stations, but {column} is {limit}. Raise it{remedy}."

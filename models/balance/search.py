@@ -39,13 +39,17 @@ class _USearch(Search[BalancePlan]):
     def findings(self) -> Findings[BalancePlan]:
         found = self._own.findings()
         if COST.name in found.bounds:
-            return replace(found, bounds={**found.bounds, COST.name: self._cost_range()[0]}, proven=self._is_proven)
+            return replace(
+                found, bounds={**found.bounds, COST.name: self._cost_range()[0]}, proven=self._is_proven
+            )
         return found
 
     @property
     def _is_proven(self) -> bool:
         bound, best = self._cost_range()
-        return self._own.is_proven or (self._problem.objectives == (COST,) and best <= bound * (1 + 1e-9) < math.inf)
+        return self._own.is_proven or (
+            self._problem.objectives == (COST,) and best <= bound * (1 + 1e-9) < math.inf
+        )
 
     def _cost_range(self) -> tuple[float, float]:
         """The bound on the cost, and the best so far. A balance is straight, or else pays for a crossover."""

@@ -60,7 +60,9 @@ class TradeoffSearch(LayoutSearch):
 
     def findings(self) -> Findings[BalancePlan]:
         order = [int(objective == IMBALANCE) for objective in self._problem.objectives]
-        best = non_dominated(Point(tuple(vector[order].tolist()), {"slots": code}) for vector, code in self._rows())
+        best = non_dominated(
+            Point(tuple(vector[order].tolist()), {"slots": code}) for vector, code in self._rows()
+        )
         if len(best) > MOST_PLANS:
             best = [best[row] for row in np.linspace(0, len(best) - 1, MOST_PLANS).round().astype(int)]
         front = [Point(point.vector, self._units.plan(point.plan["slots"])) for point in best]
@@ -85,7 +87,7 @@ class TradeoffSearch(LayoutSearch):
         return np.array([vector for vector, _ in self._rows()]).reshape(-1, 2)
 
     def bounds(self) -> Floats:
-        lengths, problem = self._lengths, self._problem
+        lengths = self._lengths
         if not lengths:
             return np.full(2, np.inf)
         if self._enumerated:
@@ -93,7 +95,7 @@ class TradeoffSearch(LayoutSearch):
         unshared = max(self._whole.lower, lengths[0])
         cost = self._least_cost(unshared) if unshared in lengths else math.inf
         if self._whole is not self._split:
-            cost = min(cost, self._least_cost(lengths[0]) + min(problem.task_costs.values()))
+            cost = min(cost, self._least_cost(lengths[0]) + self._duplicate_costs.min())
         imbalance = self._unevenness[lengths[0] - 1 : lengths[-1]].min() / self._cycle_time
         return np.array([cost, imbalance]) * self._wanted
 
@@ -119,12 +121,15 @@ class TradeoffSearch(LayoutSearch):
         return least_unevenness(self._units.load[:, : len(self._problem.models)], most)
 
     @cached_property
+    def _duplicate_costs(self) -> Floats:
+        return np.unique(self._units.place_cost[self._units.eldest != np.arange(self._units.count)])
+
+    @cached_property
     def _extras(self) -> list[float]:
         """The costs that balances with equally many stations can differ by."""
-        problem, units = self._problem, self._units
+        problem = self._problem
         crossover = abs(problem.station_cost * (problem.crossover_factor - 1)) * problem.u_shaped
-        duplicates = units.place_cost[units.eldest != np.arange(units.count)]
-        return [cost for cost in (crossover, *np.unique(duplicates).tolist()) if cost > 0]
+        return [cost for cost in (crossover, *self._duplicate_costs.tolist()) if cost > 0]
 
     def _least_cost(self, stations: int) -> float:
         problem = self._problem
@@ -143,7 +148,7 @@ class TradeoffSearch(LayoutSearch):
 
     def _offer(self, slots: Ints) -> None:
         if (stations := station_count(slots)) in self._lengths:
-            taste = Taste(*self._wanted.tolist(), penalty=1.0, temperature=1.0)
+            taste = Taste(float(self._wanted[0]), float(self._wanted[1]), penalty=1.0, temperature=1.0)
             self._annealer.offer(slots, self._cycle_time, taste, self._archive(stations))
 
     def _collect(self) -> None:
@@ -163,12 +168,16 @@ class TradeoffSearch(LayoutSearch):
 
     def _enumerating(self) -> Iterator[int]:
         for stations in self._lengths:
-            found = yield from best_balances(self._units, self._cycle_time, stations, self.vectors(), self._wanted)
+            found = yield from best_balances(
+                self._units, self._cycle_time, stations, self.vectors(), self._wanted
+            )
             if found is None:
                 return
             for slots in found:
                 self._offer(slots)
-        self._enumerated = all(archive.size[0] < 2 * PLANS_A_LENGTH // 3 for archive in self._archives.values())
+        self._enumerated = all(
+            archive.size[0] < 2 * PLANS_A_LENGTH // 3 for archive in self._archives.values()
+        )
 
     def _annealing(self) -> Iterator[int]:
         for number, moves in enumerate(run_lengths(self._rng, self._units.count)):

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from models.arrays import Floats, Ints
+from models.arrays import Flags, Floats, Ints
 from models.balance.problem import WINDOW_CYCLES, BalancePlan, BalanceProblem
 
 FIT = 1 + 1e-9
@@ -82,7 +82,9 @@ class Units:
     def tails(self) -> Floats:
         """By direction, unit and limit: the load of a unit and all that follow it, or that it follows."""
         flags = np.unpackbits(self.relatives.view(np.uint8), axis=2, count=self.count, bitorder="little")
-        return np.array([[self.load[row].sum(axis=0) for row in side] for side in flags.view(bool)]) + self.load
+        return (
+            np.array([[self.load[row].sum(axis=0) for row in side] for side in flags.view(bool)]) + self.load
+        )
 
     @cached_property
     def group_load(self) -> Floats:
@@ -108,10 +110,9 @@ class Units:
         return float((loads[..., cycles > 0] / cycles[cycles > 0]).max())
 
     def station_loads(self, slots: Ints) -> Floats:
-        stations = station_count(slots)
-        loads = np.zeros((stations, self.load.shape[1]))
+        loads = np.zeros((station_count(slots), self.load.shape[1]))
         np.add.at(loads, slots // 2, self.load)
-        loads[np.bincount(slots, minlength=2 * stations).reshape(-1, 2).all(axis=1)] += self.problem.walk
+        loads[crossing_stations(slots)] += self.problem.walk
         return loads
 
     def within(self, coarser: "Units") -> Ints:
@@ -126,7 +127,12 @@ class Units:
         return {
             "cycle_time": self.problem.cycle_time or self.cycle_for(self.station_loads(slots)),
             "assignments": [
-                {"task": t, "model": m, "station": slot[u] // 2 + 1, "side": "back" if slot[u] % 2 else "front"}
+                {
+                    "task": t,
+                    "model": m,
+                    "station": slot[u] // 2 + 1,
+                    "side": "back" if slot[u] % 2 else "front",
+                }
                 for (t, m), u in ordered
             ],
         }
@@ -180,6 +186,11 @@ class Units:
 
 def station_count(slots: Ints) -> int:
     return int(slots.max()) // 2 + 1
+
+
+def crossing_stations(slots: Ints) -> Flags:
+    held = np.bincount(slots, minlength=2 * station_count(slots))
+    return (held[::2] > 0) & (held[1::2] > 0)
 
 
 def places_of(slots: Ints, stations: int) -> Ints:

@@ -22,7 +22,9 @@ def plan(problem, **places):
     rows = []
     for task, model in problem.times:
         place = places[task][model] if isinstance(places[task], dict) else places[task]
-        rows.append({"task": task, "model": model, "station": abs(place), "side": "back" if place < 0 else "front"})
+        rows.append(
+            {"task": task, "model": model, "station": abs(place), "side": "back" if place < 0 else "front"}
+        )
     return with_cycle_time(problem, rows)
 
 

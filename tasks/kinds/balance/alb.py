@@ -35,7 +35,7 @@ class _Reader:
         sizes = {"cycle_time": self._single(_CYCLE), "stations": self._single(_STATIONS)}
         times = self._times()
         self._stop_at_faults()
-        tables = {
+        tables: dict[str, list[dict[str, Any]]] = {
             "lines": [line | {"layout": "straight"} | {name: size for name, size in sizes.items() if size}],
             "task_times": [line | {"task": task, "time": time} for task, time in times.items()],
             "precedence": [line | {"before": a, "after": b} for a, b in self._pairs(_ORDER, times)],
@@ -91,7 +91,9 @@ class _Reader:
                 self._fault(number, row, f"Task {task} has a time already.", "Keep one of its rows.")
             times[task] = _number(rest[0]) if len(rest) == 1 else None
             if times[task] is None:
-                self._fault(number, row, "This is no task and time.", "Write them like 3 45, the time 0 or more.")
+                self._fault(
+                    number, row, "This is no task and time.", "Write them like 3 45, the time 0 or more."
+                )
         count = self._single(_COUNT)
         if count is not None and count != len(times):
             fix = "Correct it, or check that the file is whole."
@@ -105,7 +107,9 @@ class _Reader:
             if len(pair) != 2:
                 self._fault(number, row, "This is no pair of tasks.", "Write it like 3,5.")
             elif unknown := [task for task in pair if task not in tasks]:
-                self._fault(number, row, f"There is no task {unknown[0]}.", f"Correct it, or add it to {_TIMES}.")
+                self._fault(
+                    number, row, f"There is no task {unknown[0]}.", f"Correct it, or add it to {_TIMES}."
+                )
             elif pair not in seen:
                 seen.add(pair)
                 yield pair

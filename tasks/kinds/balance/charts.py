@@ -10,21 +10,29 @@ from tasks.view import Chart, chart_text, readable
 
 _LABELLED = 30
 """With more stations than this, a bar is too narrow for a name."""
-_PARTS = {"front": ("Front", FRONT_COLOUR), "back": ("Back", BACK_COLOUR), "walk": ("Crossing", CROSSOVER_COLOUR)}
+_PARTS = {
+    "front": ("Front", FRONT_COLOUR),
+    "back": ("Back", BACK_COLOUR),
+    "walk": ("Crossing", CROSSOVER_COLOUR),
+}
 
 
 def yamazumi(problem: BalanceProblem, plan: BalancePlan, stations: Sequence[Station], model: str) -> Chart:
     """One model's tasks, stacked by station."""
-    blocks = [
+    blocks: list[tuple[str, int, str, float]] = [
         (row["side"], row["station"], row["task"], problem.planning_times[row["task"], model])
         for row in plan["assignments"]
         if row["model"] == model
     ]
-    blocks += [("walk", s.number, "Crossing", problem.walk) for s in stations if s.is_crossover and problem.walk]
+    blocks += [
+        ("walk", s.number, "Crossing", problem.walk) for s in stations if s.is_crossover and problem.walk
+    ]
     heights = dict.fromkeys((station.number for station in stations), 0.0)
     traces: dict[str, dict[str, Any]] = {}
     for part, station, task, time in blocks:
-        trace = traces.setdefault(part, _bars(*_PARTS[part], labelled=len(stations) <= _LABELLED and part != "walk"))
+        trace = traces.setdefault(
+            part, _bars(*_PARTS[part], labelled=len(stations) <= _LABELLED and part != "walk")
+        )
         cells = {"x": station, "y": time, "base": heights[station], "text": chart_text(task)}
         for name, cell in (cells | {"customdata": readable(time)}).items():
             trace[name].append(round(cell, 6) if isinstance(cell, float) else cell)
@@ -42,7 +50,8 @@ def yamazumi(problem: BalanceProblem, plan: BalancePlan, stations: Sequence[Stat
         "bargap": 0.12,
         "showlegend": True,
         "uniformtext": {"minsize": 9, "mode": "hide"},
-        "xaxis": {"title": {"text": "Station"}, "range": [0.4, len(stations) + 0.6], "showgrid": False} | ticks,
+        "xaxis": {"title": {"text": "Station"}, "range": [0.4, len(stations) + 0.6], "showgrid": False}
+        | ticks,
         "yaxis": {"title": {"text": "Planning time"}, "range": [0, 1.05 * max(top, *shown.values())]},
     }
     return Chart(f"Workload{for_model(model)}", [*traces.values(), *lines], layout)

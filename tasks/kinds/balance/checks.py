@@ -35,7 +35,10 @@ def check(site: Site, wanted: Sequence[str]) -> Iterator[Fault]:
 
 def _too_large(site: Site) -> Iterator[Fault]:
     rows, count = site.rows("task_times"), len(models(site))
-    tasks, costed = len({row.text("task") for row in rows}), sum(row.has("cost") for row in site.rows("tasks"))
+    tasks, costed = (
+        len({row.text("task") for row in rows}),
+        sum(row.has("cost") for row in site.rows("tasks")),
+    )
     for amount, most, what in (
         (count, MOST_MODELS, "models"),
         (tasks + costed * (count - 1), MOST_PLACEMENTS, "tasks, counting those with a cost once a model"),
@@ -77,7 +80,11 @@ def _missing_work(site: Site) -> Iterator[Fault]:
 
 def _station_limits(site: Site) -> Iterator[Fault]:
     line = site.row
-    if line.has("stations") and line.has("max_stations") and line.whole("stations") > line.whole("max_stations"):
+    if (
+        line.has("stations")
+        and line.has("max_stations")
+        and line.whole("stations") > line.whole("max_stations")
+    ):
         problem = f"Line {site.name} must have {line.whole('stations')} stations, which is more than this."
         yield line.fault("max_stations", problem, "Raise or clear it, or lower stations.")
 
@@ -87,7 +94,9 @@ def _objectives_without_data(site: Site, wanted: Sequence[str]) -> Iterator[Faul
     for name in wanted:
         if is_sought and name != CYCLE_TIME.name:
             problem = f"Line {site.name} has no cycle time, which the objective {name} needs."
-            yield site.row.fault("cycle_time", problem, f"Give it one, or leave {name} out of the objectives.")
+            yield site.row.fault(
+                "cycle_time", problem, f"Give it one, or leave {name} out of the objectives."
+            )
         elif not is_sought and name == CYCLE_TIME.name:
             problem = f"The cycle time of line {site.name} is given, so it cannot be an objective."
             fix = "To find the shortest, give the line its stations, and no cycle_time or available_time."
@@ -118,8 +127,12 @@ def _long_tasks(site: Site, problem: BalanceProblem) -> Iterator[Fault]:
                 f"On line {site.name}, task {task} takes {times[task, model]:g}{for_model(model)}, but a unit"
                 f" is in a station for only {problem.window:g}."
             )
-            yield rows[task, model].fault("time", text, f"Divide the task, or set station_length to {length}.")
+            yield rows[task, model].fault(
+                "time", text, f"Divide the task, or set station_length to {length}."
+            )
     needs = _cycles_needed(problem)
+    smallest = _rounded_up(max(needs.values()))
+    fix = f"Divide the task, or lengthen the cycle: the smallest that would do is {smallest}."
     for task, model in _over(needs, cycle) if cycle else ():
         time, need = times[task, model], needs[task, model]
         amount = f"takes {time:g}{for_model(model)}, which is longer than"
@@ -128,7 +141,6 @@ def _long_tasks(site: Site, problem: BalanceProblem) -> Iterator[Fault]:
             if need == time / WINDOW_CYCLES:
                 amount = f"takes {time:g}{for_model(model)}, which is longer than {WINDOW_CYCLES} times"
         text = f"On line {site.name}, task {task} {amount} the cycle time of {cycle:g}."
-        fix = f"Divide the task. Otherwise the smallest cycle time that would do is {_rounded_up(max(needs.values()))}."
         yield rows[task, model].fault("time", text, fix)
 
 

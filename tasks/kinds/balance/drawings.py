@@ -14,7 +14,9 @@ FRONT_COLOUR, BACK_COLOUR, CROSSOVER_COLOUR = COLOURS[0], COLOURS[2], COLOURS[1]
 _LONG_LINE = 25
 """With more stations than this, the drawing scrolls."""
 _MOST_BARS = 200
-_TEMPLATES = Environment(loader=PackageLoader("tasks.kinds.balance"), autoescape=True, trim_blocks=True, lstrip_blocks=True)
+_TEMPLATES = Environment(
+    loader=PackageLoader("tasks.kinds.balance"), autoescape=True, trim_blocks=True, lstrip_blocks=True
+)
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ def load_strip(problem: BalanceProblem, plan: BalancePlan, stations: Sequence[St
         colour = CROSSOVER_COLOUR if station.is_crossover else FRONT_COLOUR
         paths[colour] += f"M{station.number} 0v{round(-100 * load / plan['cycle_time'])}"
     note = (
-        f"The {'mean' if problem.averaged else 'largest'} load of stations 1 to {len(shown)}, against the cycle"
-        f" time of {readable(plan['cycle_time'])}.{' Orange ones are crossovers.' * bool(paths[CROSSOVER_COLOUR])}"
-    )
+        f"The {'mean' if problem.averaged else 'largest'} load of stations 1 to {len(shown)},"
+        f" against the cycle time of {readable(plan['cycle_time'])}."
+    ) + " Orange ones are crossovers." * bool(paths[CROSSOVER_COLOUR])
     return Drawing("Loads", _TEMPLATES.get_template("strip.html").render(paths=paths, bars=len(shown)), note)

@@ -40,7 +40,10 @@ def differences(old: BalancePlan, new: BalancePlan) -> list[str]:
         sentences.append(f"In all, {counted(len({task for task, _, _ in moves}), 'task')} change places.")
     for what, position in (("task", 0), ("model", 1)):
         had, has = (dict.fromkeys(key[position] for key in rows if key[position]) for rows in (before, after))
-        for verb, names in (("gains", [n for n in has if n not in had]), ("loses", [n for n in had if n not in has])):
+        for verb, names in (
+            ("gains", [n for n in has if n not in had]),
+            ("loses", [n for n in had if n not in has]),
+        ):
             if names:
                 listed = ", ".join(names[:_MOST_MOVES]) + ", ..." * (len(names) > _MOST_MOVES)
                 sentences.append(f"The line {verb} {counted(len(names), what)}: {listed}.")

@@ -48,7 +48,7 @@ def section(problem: BalanceProblem, plan: BalancePlan, seed: int) -> Section:
     note = f"Each block is a task, at its planning time for a feasibility of {problem.feasibility:g}."
     if len(charts) < len(problem.models):
         note += f" These are the {len(charts)} models most in demand; the workbook has all."
-    blocks = [
+    blocks: list[Block] = [
         _facts(problem, plan),
         line_drawing(problem, plan, stations),
         replace(charts[0], note=note),
@@ -67,7 +67,9 @@ def glance(problem: BalanceProblem, plan: BalancePlan) -> list[Block]:
     blocks: list[Block] = [load_strip(problem, plan, stations)]
     if sum(40 + len(text) for text in names.values()) <= _GLANCE_LETTERS:
         sides = {"front": "Front", "back": "Back"} if problem.u_shaped else {"front": "Tasks"}
-        rows: list[list[Cell]] = [[s.number, *(names.get((s.number, side)) for side in sides)] for s in stations]
+        rows: list[list[Cell]] = [
+            [s.number, *(names.get((s.number, side)) for side in sides)] for s in stations
+        ]
         blocks.append(Grid("Tasks by station", ("Station", *sides.values()), rows))
     return blocks
 
@@ -87,8 +89,8 @@ def _facts(problem: BalanceProblem, plan: BalancePlan) -> Facts:
     }
     basis = "Each station's mean load, weighted by demand," if problem.averaged else "Every model's load"
     note = (
-        f"{basis} fits the cycle time. The expected cycle time is the pace of the slowest station, on average,"
-        " if models come in random order. Efficiency is the share of the stations' time spent on tasks."
+        f"{basis} fits the cycle time. The expected cycle time is the pace of the slowest station,"
+        " on average, if models come in random order. Efficiency is the share of time spent on tasks."
     )
     return Facts("The balance", items, note)
 
@@ -106,8 +108,10 @@ def _risk_table(problem: BalanceProblem, stations: Sequence[Station], risk: Over
     note = f"The share of units that overrun, from {risk.trials:,} simulated units of each model."
     if problem.averaged:
         columns["Over its time in the station, %"] = (100 * risk.window @ shares).round(1).tolist()
-        note += " On the average basis, heavy models are meant to run over the cycle time: light ones make up for it."
-    return Grid("Each station's chance of overrunning", list(columns), list(zip(*columns.values(), strict=True)), note)
+        note += " Heavy models are meant to run over the cycle time: light ones make up for it."
+    return Grid(
+        "Each station's chance of overrunning", list(columns), list(zip(*columns.values(), strict=True)), note
+    )
 
 
 def _concerns(problem: BalanceProblem, risk: Overruns) -> Iterator[Concern]:
@@ -118,7 +122,10 @@ def _concerns(problem: BalanceProblem, risk: Overruns) -> Iterator[Concern]:
     for k in worrying[:_MOST_CONCERNS]:
         worst = problem.models[by_model[k].argmax()]
         most = f", and on {by_model[k].max():.0%}{for_model(worst)}" * (len(problem.models) > 1)
-        yield Concern(float(chances[k]), f"Station {k + 1} overruns {limit} on {chances[k]:.0%} of units{most}.")
+        yield Concern(
+            float(chances[k]), f"Station {k + 1} overruns {limit} on {chances[k]:.0%} of units{most}."
+        )
     if rest := worrying[_MOST_CONCERNS:]:
-        text = f"{limit.capitalize()} is overrun on {_WORRYING:.0%} of units or more at {counted(len(rest), 'other station')}."
+        others = counted(len(rest), "other station")
+        text = f"{limit.capitalize()} is overrun on {_WORRYING:.0%} of units or more at {others}."
         yield Concern(float(chances[rest[0]]), text)

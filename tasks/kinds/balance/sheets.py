@@ -26,7 +26,9 @@ def read_tasks(problem: BalanceProblem, rows: Sequence[EditedRow]) -> tuple[Bala
     assignments: list[Assignment] = []
     faults: list[Fault] = []
     for row in rows:
-        station, side, task, model = (row.cells.get(name, "") for name in ("station", "side", "task", "model"))
+        station, side, task, model = (
+            row.cells.get(name, "") for name in ("station", "side", "task", "model")
+        )
         if not (station.isascii() and station.isdigit() and len(station) < 10 and int(station) > 0):
             faults.append(_fault(row, "station", "This is no station.", "Give its number, from 1."))
         elif side.lower() not in _SIDES:
@@ -43,4 +45,6 @@ def read_tasks(problem: BalanceProblem, rows: Sequence[EditedRow]) -> tuple[Bala
 
 
 def _fault(row: EditedRow, column: str, problem: str, fix: str) -> Fault:
-    return Fault(problem, fix, sheet=STATION_TASKS, row=row.number, column=column, value=row.cells.get(column, ""))
+    return Fault(
+        problem, fix, sheet=STATION_TASKS, row=row.number, column=column, value=row.cells.get(column, "")
+    )
