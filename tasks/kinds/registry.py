@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from tasks.kinds.balance.kind import BalanceKind
 from tasks.kinds.protocol import Kind
 from tasks.kinds.sequence.kind import SequenceKind
 
 _KINDS: list[Kind[Any, Any]] = [
+    BalanceKind(),
     SequenceKind(),
 ]
 
