@@ -1,6 +1,7 @@
 """Serve a plant: a nightly deployment, a re-plan deployment, and the watch on its demand."""
 
 import asyncio
+import contextvars
 import logging
 import os
 import re
@@ -58,7 +59,8 @@ def serve(source: Path, settings: Settings, flags: Mapping[str, Any], server: Se
     def announce(tables: list[str]) -> None:
         emit_event(EVENT, resource, payload={"tables": tables})
 
-    threading.Thread(target=watch.run, args=[announce], daemon=True).start()
+    # Prefect's settings, the server's address among them, travel in the context.
+    threading.Thread(target=contextvars.copy_context().run, args=[watch.run, announce], daemon=True).start()
     log.info(
         "Serving %s%s. Ctrl-C stops it.", name, f"; Prefect's UI is at {server.ui_url}" if server else ""
     )

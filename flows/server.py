@@ -55,7 +55,7 @@ class Server:
             "flows.server_process", *arguments, environment={}, stdout=subprocess.DEVNULL, stderr=self._output
         )
         atexit.register(
-            self._stop
+            self.stop
         )  # before Prefect's own handlers, so it runs after they have sent their last
 
     @property
@@ -79,7 +79,7 @@ class Server:
         last_words = self._output.read().decode(errors="replace").strip().splitlines()[-1:]
         raise ServerError(" ".join(["Prefect's server did not start.", *last_words]))
 
-    def _stop(self) -> None:
+    def stop(self) -> None:
         self._process.kill()
         self._process.wait()
         shutil.rmtree(self._scratch, ignore_errors=True)

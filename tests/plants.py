@@ -1,12 +1,15 @@
 """Tiny plants, and the command as a user runs it."""
 
+import contextlib
 import json
 import os
+import socket
 import subprocess
 import sys
 import time
 from pathlib import Path
 
+import httpx
 import psutil
 
 LINE = {
@@ -82,7 +85,7 @@ def manifests(store):
     return [json.loads(path.read_bytes()) for path in sorted(Path(store).glob("runs/*/manifest.json"))]
 
 
-def eventually(condition, what, seconds=240):
+def eventually(condition, what, seconds=180):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
@@ -95,3 +98,20 @@ def is_gone(process):
         return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def solvers_of(process):
+    """Its solver processes; one that is just ending may be missed."""
+    with contextlib.suppress(psutil.Error):
+        return [child for child in process.children(recursive=True) if "tasks.solve.child" in child.cmdline()]
+    return []
+
+
+def ask(api_url, path, **body):
+    """POST to Prefect's API."""
+    return httpx.post(f"{api_url}/{path}", json=body, timeout=60, trust_env=False).raise_for_status().json()

@@ -13,14 +13,10 @@ from tasks.solve.fan_out import FanOut
 from tasks.solve.solvers import Attempt, Solvers
 from tests import unruly
 from tests.knapsack import Knapsack, KnapsackModel
-from tests.plants import FURNACE, LINE, edit, write_plant
+from tests.plants import FURNACE, LINE, edit, solvers_of, write_plant
 
 PROBLEM = Knapsack.random(0)
 HONEST = Request(KnapsackModel(), PROBLEM, "search")
-
-
-def solver_processes():
-    return [child for child in psutil.Process().children() if "tasks.solve.child" in child.cmdline()]
 
 
 @pytest.mark.parametrize(
@@ -39,13 +35,13 @@ def test_an_unruly_solver_costs_only_its_own_solve(model, mishap, words, keeps_p
     assert (bad.mishap, bool(bad.outcome.findings.front)) == (mishap, keeps_plans)
     assert words in bad.reason
     assert good.outcome.findings == solve(HONEST).findings
-    assert not solver_processes()
+    assert not solvers_of(psutil.Process())
 
 
 def test_no_more_processes_than_workers():
     with Solvers(1) as solvers, ThreadPoolExecutor(3) as threads:
         assert len(list(threads.map(solvers.solve, [HONEST] * 3))) == 3
-        assert len(solver_processes()) == 1
+        assert len(solvers_of(psutil.Process())) == 1
 
 
 def test_a_failed_task_does_not_lose_the_other_problems(tmp_path):

@@ -1,0 +1,52 @@
+import os
+
+import pytest
+
+from flows.demand_watch import DemandWatch
+from tasks.settings.resolve import resolve
+from tasks.watch import Watch
+from tests.plants import LINE, edit, write_plant
+
+
+@pytest.fixture
+def plant(tmp_path):
+    return write_plant(tmp_path / "plant", LINE)
+
+
+def firings(plant, saves):
+    """The seconds, of a simulated hundred, at which the watch fires; `saves` holds demand.csv by second."""
+    watch = Watch(plant, 5, {"demand.csv": LINE["demand"].encode()})
+    fired = []
+    for second in range(100):
+        if second in saves:
+            (plant / "demand.csv").write_text(saves[second])
+            os.utime(plant / "demand.csv", (second, second))
+        (plant / "~$demand.xlsx").write_text("x" * second)
+        if watch.has_settled(second):
+            fired.append(second)
+    return fired[1:]  # the first is for the files as they were found
+
+
+def test_a_burst_of_saves_fires_once_and_a_lock_file_never(plant):
+    assert firings(plant, {second: f"{LINE['demand']}L1,A,{second}\n" for second in (10, 13, 16)}) == [21]
+
+
+@pytest.mark.parametrize("half", ["line,model,quantity\nL1,A,3\n", "line,model,quantity\nL1,A,9\nL1,B,1"])
+def test_a_half_written_file_is_waited_for(plant, half):
+    assert firings(plant, {10: half, 30: "line,model,quantity\nL1,A,9\nL1,B,12\n"}) == [35]
+
+
+def test_a_file_that_is_really_shorter_counts_in_the_end(plant):
+    assert firings(plant, {10: "line,model,quantity\nL1,A,3\n"}) == [40]
+
+
+def test_only_sound_news_of_demand_counts(plant, tmp_path):
+    watch = DemandWatch(plant, resolve(plant, {"store": tmp_path / "store"}), {})
+    edit(plant / "demand.csv", "L1,A,3\nL1,B,2", "L1,B,2\nL1,A,3")
+    edit(plant / "setups.csv", "A,B,2", "A,B,9")
+    assert watch.changed_tables() == []
+    edit(plant / "demand.csv", "L1,A,3", "L1,A,")
+    assert watch.changed_tables() == []
+    assert (tmp_path / "store" / "validation.html").exists()
+    edit(plant / "demand.csv", "L1,A,", "L1,A,4")
+    assert watch.changed_tables() == ["demand"]
