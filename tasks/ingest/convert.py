@@ -99,6 +99,11 @@ def _convert_fixed(quantity: _Quantity) -> None:
         quantity.refuse(
             f'The unit "{quantity.written}" is not converted.', "Write the numbers in full, without it."
         )
+    elif unit is None and label.top in SECONDS | METRES | KILOGRAMS:
+        problem = f'The unit "{quantity.written}" plays no part here. {quantity.column.help}'
+        quantity.findings.remark(
+            quantity.draft.table, quantity.draft.frame[:1], quantity.column.name, problem
+        )
 
 
 def _convert_times(times: list[_Quantity], dependent: list[_Quantity]) -> float | None:

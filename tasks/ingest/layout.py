@@ -133,7 +133,7 @@ def without_totals(body: Body, table: Table, findings: Findings) -> Body:
         return body
     named = body.named()
     required = [named[c.name][1] for c in table.columns if c.name in named and c.required and not c.uncertain]
-    totals, doubtful = total_rows(body.columns, required)
+    totals, doubtful = total_rows(body.columns, required, subtotals=not table.history_of)
     if totals.any():
         rows = body.rows[totals]
         notice = body.fault("This row holds totals and was left out.", "", int(rows[0]))

@@ -12,9 +12,13 @@ from tasks.ingest.sheet import Mask, filled, matches
 _WORDS = "totals?|totale|totaal|sub-?total|sum|summe|suma|gesamt|gesamtergebnis|toplam"
 _WORDS += "|итого|всего|جمع|مجموع|المجموع|合计|合計"
 TOTAL = rf"(?i)(.* )?({_WORDS})( .*|:)?|Σ"
+_SUBTOTAL = rf"(?i)(.* )?({_WORDS}):?"
+"""Narrower, since within a table "Total check" is more likely a task."""
 
 
-def total_rows(columns: Sequence[pa.Array], required: Sequence[pa.Array]) -> tuple[Mask, Mask]:
+def total_rows(
+    columns: Sequence[pa.Array], required: Sequence[pa.Array], subtotals: bool
+) -> tuple[Mask, Mask]:
     """The rows that are totals, and those that are only called so.
 
     A total is called so, and either lacks a `required` cell or holds the sum of rows above it.
@@ -27,6 +31,7 @@ def total_rows(columns: Sequence[pa.Array], required: Sequence[pa.Array]) -> tup
     called = _is_called_total(first)
     for column in required:
         called |= _is_called_total(column)
+    called[:-1] &= subtotals
     totals = np.zeros_like(called)
     if not called.any():
         return totals, called
@@ -39,7 +44,9 @@ def total_rows(columns: Sequence[pa.Array], required: Sequence[pa.Array]) -> tup
 
 def _is_called_total(column: pa.Array) -> Mask:
     coded = column.dictionary_encode()
-    return matches(coded.dictionary, TOTAL)[coded.indices.to_numpy()]
+    called = matches(coded.dictionary, _SUBTOTAL)[coded.indices.to_numpy()]
+    called[-1] = matches(column[-1:], TOTAL)[0]
+    return called
 
 
 def _sums(column: pa.Array, called: Mask) -> Mask:
@@ -53,7 +60,7 @@ def _sums(column: pa.Array, called: Mask) -> Mask:
     for values in readings:
         data = np.where(called, 0, np.nan_to_num(values))
         above, terms = np.cumsum(data)[places], np.cumsum(data != 0)[places]
-        # Within a table, one equal figure is too easily chance: a task may be called "Total check".
+        # Within a table, one equal figure is too easily chance.
         is_last = (places == len(called) - 1) & (terms > 0)
         for sums, counts in ((above, terms), (np.diff(above, prepend=0), np.diff(terms, prepend=0))):
             found[places] |= np.isclose(values[places], sums, rtol=1e-3) & ((counts > 1) | is_last)

@@ -112,11 +112,13 @@ def test_order_lines_add_up(tmp_path):
         ("A,2\nA,1\nA Total,3\nB,3\nB,1\nB Total,4\nGrand Total,7\n", "A A B B"),
         ("A,2\nB,3\nجمع کل,۵\n", "A B"),
         ("A,2\nTotal,2\nB,3\n", "A Total B"),
+        ("A,2\nB,3\nTotal care,5\nC,1\nTotal demand,11\n", "A B Total care C"),
         ("A,2\nB,3\nTotal,4\n", "A B Total"),
     ],
 )
 def test_a_total_is_left_out_only_if_it_adds_up(tmp_path, rows, models):
-    assert column(read(tmp_path, {"demand": f"model,quantity\n{rows}"}), "demand", "model") == models.split()
+    plant = read(tmp_path, {"demand": f"model,quantity\n{rows}"})
+    assert " ".join(column(plant, "demand", "model")) == models
 
 
 def test_an_export_is_read_through_a_map(tmp_path):

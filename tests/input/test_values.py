@@ -218,3 +218,10 @@ def test_money_must_share_its_unit(tmp_path):
     assert column(read(tmp_path, {"machines": machines}), "machines", "price") == [1200.5]
     assert "one unit" in only_fault(read(tmp_path, {"shops": "budget (k€)\n5\n"})).fix
     assert "in full" in only_fault(read(tmp_path / "scaled", {"parts": "part,demand ('000)\nP,5\n"})).fix
+
+
+def test_a_weight_in_kilograms_is_queried(tmp_path):
+    plant = read(
+        tmp_path, {"furnaces": "capacity\n3\n", "workpieces": "workpiece,time,due,weight (kg)\nW,5,9,800\n"}
+    )
+    assert "lateness" in plant.notices[0].problem
