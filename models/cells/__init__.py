@@ -1,0 +1,1 @@
+"""Machines and parts to cells, and what to do about the rest."""

@@ -1,0 +1,45 @@
+"""Plans for a layout that someone else chose: an earlier run, or a planner."""
+
+import numpy as np
+
+from models.arrays import Ints
+from models.cells.evaluate import evaluate
+from models.cells.layout import UNPLACED, Layouts
+from models.cells.problem import CellsPlan, CellsProblem
+
+
+def resplit(problem: CellsProblem, plan: CellsPlan) -> CellsPlan:
+    """The same layout, which must place every machine and part, with its cheapest split."""
+    layouts = Layouts(problem)
+    return layouts.plan(*layouts.read(plan))
+
+
+def carried_over(problem: CellsProblem, published: CellsPlan) -> CellsPlan | None:
+    """The published layout on today's data, new items placed well; None if the limits rule that out."""
+    layouts = Layouts(problem)
+    old, numbers = layouts.read(published)
+    cells = problem.limits.cells or len(numbers)
+    if cells not in problem.cell_counts or not numbers or len(numbers) > cells:
+        return None
+    numbers += sorted(set(range(1, cells + 1)) - set(numbers))[: cells - len(numbers)]
+    cell, is_new = layouts.mended(old, cells), old == UNPLACED
+    if (cell != old)[~is_new].any():
+        return None
+    for item in np.flatnonzero(is_new).tolist():
+        cell[item] = _best_cell(layouts, cell, item, cells)
+    plan = layouts.plan(cell, numbers)
+    return None if evaluate(problem, plan).faults else plan
+
+
+def _best_cell(layouts: Layouts, cell: Ints, item: int, cells: int) -> int:
+    """Of the cells that the limits allow, the best by the objectives in their order."""
+
+    def rank(home: int) -> tuple[float, ...]:
+        trial = cell.copy()
+        trial[item] = home
+        if (layouts.mended(trial, cells) != trial).any():
+            return (np.inf,)
+        vector, unmet = layouts.values(trial)
+        return unmet, *vector.tolist(), home != cell[item]
+
+    return min(range(cells), key=rank)

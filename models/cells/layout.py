@@ -1,0 +1,158 @@
+"""From layouts to plans and back. Every method's plans are written here, with the cheapest split."""
+
+from functools import cached_property
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from models.cells.numbering import matched
+from models.cells.pricing import COST, Ledger, measure, new_ledger, price_layout, split_layout
+from models.cells.problem import OBJECTIVES, CellsPlan, CellsProblem, Duplicate, Split
+from models.cells.shop import ends, shop_of
+from models.cells.split import BEST, new_bench
+
+UNPLACED = -1
+
+
+class Layouts:
+    """Prices, mends and writes the layouts of one shop."""
+
+    def __init__(self, problem: CellsProblem) -> None:
+        self.problem = problem
+        self.shop = shop_of(problem)
+        self.bench = new_bench(self.shop)
+        self.places = [OBJECTIVES.index(objective) for objective in problem.objectives]
+        self.machines = len(problem.machines)
+        self.items = self.machines + len(problem.parts)
+        self._names = problem.names
+        self._machine, self._part = ends(problem)
+        self._pairs = [(operation.part.name, operation.machine.name) for operation in problem.operations]
+        self._edge = np.argsort(np.argsort(self._machine, kind="stable"))
+        self._units = np.array([operation.units for operation in problem.operations], float)
+        self._can_subcontract = np.array([operation.can_subcontract for operation in problem.operations])
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        return new_ledger(self.shop, self.problem.cell_counts[-1])
+
+    def values(self, cell: Ints) -> tuple[Floats, float]:
+        """The layout's vector, and the operations' worth of demand that it leaves unmet."""
+        values, unmet = np.zeros(len(OBJECTIVES)), 0.0
+        measure(self.shop, cell, np.bincount(cell[self.machines :], minlength=cell.max() + 1), values)
+        if self.problem.needs_split:
+            values[COST], unmet, _ = price_layout(self.shop, self.bench, self.ledger, cell)
+        return values[self.places], unmet
+
+    def read(self, plan: CellsPlan) -> tuple[Ints, list[int]]:
+        """The layout of a plan that may be for older data, and the plan's number for each of its cells."""
+        given = [plan["machines"].get(machine.name) for machine in self.problem.machines]
+        given += [plan["parts"].get(part.name) for part in self.problem.parts]
+        numbers = sorted({number for number in given if number is not None})
+        cells = {number: cell for cell, number in enumerate(numbers)}
+        return np.array([UNPLACED if each is None else cells[each] for each in given], np.int32), numbers
+
+    def mended(self, cell: Ints, cells: int) -> Ints:
+        """Place the items that are in none of these cells, and move the fewest others to meet the limits."""
+        cell = np.where(cell < cells, cell, UNPLACED).astype(np.int32)
+        limits = self.problem.limits
+        for side, fewest, most in (
+            (slice(0, self.machines), limits.min_machines, limits.max_machines),
+            (slice(self.machines, None), limits.min_parts, self.items),
+        ):
+            sizes = np.bincount(cell[side] + 1, minlength=cells + 1)
+            if sizes[0] or sizes[1:].min() < fewest or sizes[1:].max() > most:
+                _fit(cell[side], self._attraction(cell, cells)[side], fewest, most)
+        return cell
+
+    def plan(self, cell: Ints, numbers: list[int] | None = None) -> CellsPlan:
+        """Write a layout as a plan, its cells under these numbers or else our own."""
+        problem = self.problem
+        number = np.array(numbers or self._numbers(cell))
+        numbered = number[cell].tolist()
+        outside = np.flatnonzero(cell[self._machine] != cell[self._part])
+        if problem.is_costed:
+            duplicates, shares = self._split(cell, number.tolist(), outside)
+        else:
+            duplicates, shares = [], np.tile([1.0, 0.0, 0.0], (len(outside), 1))
+        # Twelve digits drop the rounding noise, and survive a spreadsheet.
+        units = self._units[outside, None]
+        scale = 10.0 ** (11 - np.floor(np.log10(np.where(units > 0, units, 1))))
+        amounts = (np.round(shares * units * scale) / scale).T.tolist()
+        pairs = [self._pairs[row] for row in outside.tolist()]
+        exceptions: list[Split] = [
+            {
+                "part": part,
+                "machine": machine,
+                "transferred": moved,
+                "subcontracted": sent,
+                "duplicated": copied,
+            }
+            for (part, machine), moved, sent, copied in zip(pairs, *amounts, strict=True)
+        ]
+        return {
+            "machines": dict(zip(self._names[: self.machines], numbered[: self.machines], strict=True)),
+            "parts": dict(zip(self._names[self.machines :], numbered[self.machines :], strict=True)),
+            "duplicates": duplicates,
+            "exceptions": exceptions,
+        }
+
+    def _split(self, cell: Ints, numbers: list[int], outside: Ints) -> tuple[list[Duplicate], Floats]:
+        """The duplicates, and each exception's shares: transferred, subcontracted and duplicated."""
+        shop, bench, limits = self.shop, self.bench, self.shop.most
+        if shop.budget < np.inf:
+            fits = len(numbers) <= self.problem.cell_counts[-1]  # an edited plan may have more cells
+            ledger = self.ledger if fits else new_ledger(shop, len(numbers))
+            price_layout(shop, bench, ledger, cell)
+            limits = ledger.limits
+        bought = np.zeros((self.machines, len(numbers)), np.int64)
+        split_layout(shop, bench, cell, limits, bought)
+        duplicates: list[Duplicate] = [
+            {"machine": self._names[item], "cell": numbers[home], "count": int(bought[item, home])}
+            for item, home in np.argwhere(bought).tolist()
+        ]
+        duplicates.sort(key=lambda each: (each["cell"], each["machine"]))
+        edges = self._edge[outside]
+        transferred, duplicated = bench.transferred[BEST, edges], bench.duplicated[BEST, edges]
+        rest = np.maximum(0, 1 - transferred - duplicated) * self._can_subcontract[outside]
+        return duplicates, np.column_stack([transferred, rest, duplicated])
+
+    def _numbers(self, cell: Ints) -> list[int]:
+        """Number the cells as in the plan in force where there is one, and otherwise as they come."""
+        used = list(dict.fromkeys(cell.tolist()))
+        allowed = range(1, (self.problem.limits.cells or len(used)) + 1)
+        homes = {machine.name: int(cell[item]) for item, machine in enumerate(self.problem.machines)}
+        numbers = matched(homes, {name: k for name, k in self.problem.numbering.items() if k in allowed})
+        free = iter(sorted(set(allowed) - set(numbers.values())))
+        numbers |= {home: next(free) for home in used if home not in numbers}
+        return [numbers.get(home, 0) for home in range(max(used) + 1)]
+
+    def _attraction(self, cell: Ints, cells: int) -> Floats:
+        """By item and cell: the operations that it would have inside, less a little for each pair."""
+        rows = np.zeros((self.items, cells + 1))  # the last column takes the unplaced
+        np.add.at(rows, (self._machine, cell[self._part]), 1)
+        np.add.at(rows, (self._part, cell[self._machine]), 1)
+        machines, parts = slice(0, self.machines), slice(self.machines, None)
+        for side, across in ((machines, parts), (parts, machines)):
+            rows[side, :cells] -= np.bincount(cell[across] + 1, minlength=cells + 1)[1:] / (self.items + 1)
+        return rows[:, :cells]
+
+
+def _fit(cell: Ints, attraction: Floats, fewest: int, most: int) -> None:
+    """Bring the machines, or the parts, within their limits in place, each time at the least loss."""
+    sizes = np.bincount(cell + 1, minlength=attraction.shape[1] + 1)[1:]
+    while True:
+        unplaced = cell == UNPLACED
+        movers = unplaced if unplaced.any() else sizes[cell] > (most if sizes.max() > most else fewest)
+        is_short = sizes.min() < fewest
+        if not (unplaced.any() or is_short or sizes.max() > most):
+            return
+        items = np.flatnonzero(movers)
+        targets = np.flatnonzero(sizes < (fewest if is_short else most))
+        gains = (
+            attraction[np.ix_(items, targets)] - (attraction[items, cell[items]] * ~unplaced[items])[:, None]
+        )
+        row, column = np.unravel_index(gains.argmax(), gains.shape)
+        item = items[row]
+        sizes[cell[item]] -= not unplaced[item]
+        sizes[targets[column]] += 1
+        cell[item] = targets[column]

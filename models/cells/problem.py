@@ -1,0 +1,174 @@
+"""A shop to divide into cells, with every number already taken at its precision level."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypedDict
+
+from models.protocol import Objective
+
+COST = Objective("cost", "Cost of exceptions", "duplicate machines, transfers and subcontracting in a period")
+IN_CELL_TIME = Objective(
+    "in_cell_time", "In-cell time", "machine time in a period within the parts' own cells", maximised=True
+)
+OUTSIDE_OPERATIONS = Objective(
+    "outside_operations", "Outside operations", "operations in a period whose machine is in another cell"
+)
+EFFICACY = Objective(
+    "efficacy", "Grouping efficacy", "1 if each part uses all of its cell and nothing else", maximised=True
+)
+OBJECTIVES = (COST, IN_CELL_TIME, OUTSIDE_OPERATIONS, EFFICACY)
+
+SLACK = 1e-9
+"""Rounding noise in a load, in machines: an in-cell load this close below a whole number is that number."""
+
+
+class Duplicate(TypedDict):
+    machine: str
+    cell: int
+    count: int
+
+
+class Split(TypedDict):
+    """How an exception's demand is met, in units."""
+
+    part: str
+    machine: str
+    transferred: float
+    subcontracted: float
+    duplicated: float
+
+
+class CellsPlan(TypedDict):
+    machines: dict[str, int]
+    parts: dict[str, int]
+    duplicates: list[Duplicate]
+    exceptions: list[Split]
+
+
+@dataclass(frozen=True)
+class Machine:
+    name: str
+    price: float | None = None
+    capacity: float | None = None
+    budget: float = math.inf
+
+    def __post_init__(self) -> None:
+        if self.capacity is not None and self.capacity <= 0:
+            raise ValueError(f"{self.name} needs a capacity above 0, not {self.capacity}")
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    demand: float | None = None
+    transfer_cost: float | None = None
+    subcontract_cost: float | None = None
+
+
+@dataclass(frozen=True)
+class Operation:
+    """A routing row."""
+
+    part: Part
+    machine: Machine
+    time: float | None = None
+
+    @cached_property
+    def units(self) -> float:
+        return self.part.demand or 0.0
+
+    @cached_property
+    def work(self) -> float:
+        """Its machine time in a period."""
+        return (self.time or 0.0) * self.units
+
+    @cached_property
+    def load(self) -> float:
+        """The machines that it keeps busy."""
+        return self.work / (self.machine.capacity or math.inf)
+
+    @property
+    def can_transfer(self) -> bool:
+        return None not in (self.part.transfer_cost, self.machine.capacity, self.time)
+
+    @property
+    def can_duplicate(self) -> bool:
+        return None not in (self.machine.price, self.machine.capacity, self.time)
+
+    @property
+    def can_subcontract(self) -> bool:
+        return self.part.subcontract_cost is not None
+
+    @property
+    def has_option(self) -> bool:
+        """Whether its data allow it to be an exception at a known cost."""
+        return self.part.demand is not None and (
+            self.units == 0 or self.can_transfer or self.can_duplicate or self.can_subcontract
+        )
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The number of cells, or None if it is free, and the size of each."""
+
+    cells: int | None
+    min_machines: int
+    max_machines: int
+    min_parts: int
+
+    def counts(self, machines: int, parts: int) -> range:
+        """The numbers of cells with which the sizes can be met."""
+        fewest = max(1, math.ceil(machines / self.max_machines))
+        most = machines // self.min_machines if self.min_machines else self.cells or machines + 1
+        most = min(most, parts // self.min_parts) if self.min_parts else most
+        return range(max(fewest, self.cells or 1), min(most, self.cells or most) + 1)
+
+
+@dataclass(frozen=True)
+class CellsProblem:
+    name: str
+    objectives: tuple[Objective, ...]
+    machines: tuple[Machine, ...]
+    parts: tuple[Part, ...]
+    operations: tuple[Operation, ...]
+    limits: Limits
+    budget: float = math.inf
+    numbering: Mapping[str, int] = field(default_factory=dict)
+    """Each machine's cell in the plan in force, so that a new plan's cells keep their numbers."""
+
+    def __post_init__(self) -> None:
+        pairs = {(operation.part.name, operation.machine.name) for operation in self.operations}
+        if not pairs or len(pairs) < len(self.operations):
+            raise ValueError(f"{self.name} needs at least one operation, and no pair twice")
+        if not self.cell_counts:
+            raise ValueError(f"no layout of {self.name} is within {self.limits}")
+        if self.limits.cells is None and self.objectives != (EFFICACY,):
+            raise ValueError(f"{self.name} needs a number of cells unless efficacy is its only objective")
+        if COST in self.objectives and not self.is_costed:
+            raise ValueError(f"{self.name} lacks the data for cost")
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The machines' and then the parts'."""
+        return [machine.name for machine in self.machines] + [part.name for part in self.parts]
+
+    @cached_property
+    def cell_counts(self) -> range:
+        return self.limits.counts(len(self.machines), len(self.parts))
+
+    @cached_property
+    def is_costed(self) -> bool:
+        """Whether exceptions are split and priced. If not, they count as transferred, without limit."""
+        return all(operation.has_option for operation in self.operations)
+
+    @cached_property
+    def can_fall_short(self) -> bool:
+        """Whether a layout can be ruled out because its exceptions cannot be met."""
+        return self.is_costed and any(op.units > 0 and not op.can_subcontract for op in self.operations)
+
+    @cached_property
+    def needs_split(self) -> bool:
+        """Whether the split has a say in which layouts are on the front."""
+        return COST in self.objectives or self.can_fall_short
