@@ -3,12 +3,14 @@
 from typing import Any
 
 from tasks.kinds.balance.kind import BalanceKind
+from tasks.kinds.cells.kind import CellsKind
 from tasks.kinds.protocol import Kind
 from tasks.kinds.sequence.kind import SequenceKind
 
 _KINDS: list[Kind[Any, Any]] = [
     BalanceKind(),
     SequenceKind(),
+    CellsKind(),
 ]
 
 KINDS = {kind.name: kind for kind in _KINDS}

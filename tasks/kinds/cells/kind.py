@@ -1,0 +1,68 @@
+"""Cell formation as the stages see it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, ClassVar
+
+from models.cells.model import CellsModel
+from models.cells.problem import OBJECTIVES, CellsPlan, CellsProblem
+from tasks.kinds.cells import report
+from tasks.kinds.cells.build import ShopData
+from tasks.kinds.cells.checks import check
+from tasks.kinds.cells.differences import differences
+from tasks.kinds.cells.sheets import read_plan, sheets_of
+from tasks.kinds.cells.tables import TABLES
+from tasks.kinds.protocol import EditedRow, Kind, Upstream
+from tasks.plant.faults import Fault
+from tasks.plant.site import Site
+from tasks.view import Block, Section, Sheet
+
+
+class CellsKind(Kind[CellsProblem, CellsPlan]):
+    name = "cells"
+    title = "Manufacturing cells"
+    tables = TABLES
+    objectives = OBJECTIVES
+    model = CellsModel()
+    swept_details: ClassVar[Mapping[str, str]] = {
+        "exceptions": "Exceptions",
+        "duplicates": "Duplicate machines",
+    }
+
+    def applies(self, site: Site) -> bool:
+        return True
+
+    def check(self, site: Site, wanted: Sequence[str]) -> Iterable[Fault]:
+        return check(site, wanted)
+
+    def build(
+        self, site: Site, wanted: Sequence[str], upstream: Upstream | None, published: CellsPlan | None
+    ) -> CellsProblem:
+        return ShopData(site).problem(wanted, published)
+
+    def keep(self, problem: CellsProblem, published: CellsPlan) -> CellsPlan | None:
+        from models.cells.keeping import carried_over
+
+        return carried_over(problem, published)
+
+    def differences(self, old: CellsPlan, new: CellsPlan) -> list[str]:
+        return differences(old, new)
+
+    def headline(self, problem: CellsProblem, plan: CellsPlan) -> str:
+        return report.headline(problem, plan)
+
+    def details(self, problem: CellsProblem, plan: CellsPlan) -> dict[str, Any]:
+        return report.details(problem, plan)
+
+    def section(self, problem: CellsProblem, plan: CellsPlan, seed: int) -> Section:
+        return report.section(problem, plan)
+
+    def glance(self, problem: CellsProblem, plan: CellsPlan) -> Sequence[Block]:
+        return report.glance(problem, plan)
+
+    def sheets(self, problem: CellsProblem, plan: CellsPlan) -> Sequence[Sheet]:
+        return sheets_of(problem, plan)
+
+    def read_sheets(
+        self, problem: CellsProblem, sheets: Mapping[str, Sequence[EditedRow]]
+    ) -> tuple[CellsPlan, list[Fault]]:
+        return read_plan(problem, sheets)

@@ -1,0 +1,136 @@
+"""A cell plan as the workbook's sheets, and reading it back after a planner has edited them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+
+from models.cells.evaluate import evaluate, placing_faults
+from models.cells.problem import CellsPlan, CellsProblem
+from tasks.kinds.cells import listings, matrix
+from tasks.kinds.protocol import EditedRow
+from tasks.plant.faults import Fault
+from tasks.view import Cell, Sheet
+
+MACHINES, PARTS, DUPLICATES, EXCEPTIONS = "Cell machines", "Cell parts", "Duplicates", "Exceptions"
+MATRIX, FIGURES = "Cell matrix", "Cell figures"
+_AMOUNTS = ("transferred", "subcontracted", "duplicated")
+_MOST_SQUARES = 100_000
+
+
+def sheets_of(problem: CellsProblem, plan: CellsPlan) -> list[Sheet]:
+    """`as_published` repeats `cell`, so that `check` can tell that the layout was edited."""
+    machines = [(name, cell, cell, *use) for name, cell, *use in listings.machine_rows(problem, plan)]
+    parts = sorted(((name, cell, cell) for name, cell in plan["parts"].items()), key=lambda row: row[1])
+    exceptions = (
+        "part",
+        "machine",
+        "part_cell",
+        "machine_cell",
+        *_AMOUNTS,
+        "transfer_cost",
+        "subcontract_cost",
+    )
+    facts = listings.grouping_figures(problem, plan) | listings.cost_figures(problem, plan)
+    sheets = [
+        Sheet(MACHINES, ("machine", "cell", "as_published", "owned", "own_load", "transfer_load"), machines),
+        Sheet(PARTS, ("part", "cell", "as_published"), parts),
+        Sheet(
+            DUPLICATES, ("machine", "cell", "count", "load", "cost"), listings.duplicate_rows(problem, plan)
+        ),
+        Sheet(EXCEPTIONS, exceptions, listings.exception_rows(problem, plan)),
+        Sheet(FIGURES, ("figure", "value"), list(facts.items())),
+    ]
+    return [*sheets, _matrix(problem, plan)] if len(machines) * len(parts) <= _MOST_SQUARES else sheets
+
+
+def _matrix(problem: CellsProblem, plan: CellsPlan) -> Sheet:
+    """Shops share the sheet, so the columns are only numbered, and the machines' names head each cell."""
+    machines, parts = matrix.in_blocks(problem, plan)
+    marks = {(operation.part.name, operation.machine.name): "■" for operation in problem.operations}
+    marks |= {(split["part"], split["machine"]): matrix.mark(problem, split) for split in plan["exceptions"]}
+    rows: list[Sequence[Cell]] = []
+    for cell, members in groupby(parts, key=lambda part: plan["parts"][part]):
+        rows.append((cell, None, *machines))
+        rows += [(cell, part, *(marks.get((part, machine)) for machine in machines)) for part in members]
+    return Sheet(MATRIX, ("cell", "part", *(str(place + 1) for place in range(len(machines)))), rows)
+
+
+def read_plan(
+    problem: CellsProblem, sheets: Mapping[str, Sequence[EditedRow]]
+) -> tuple[CellsPlan, list[Fault]]:
+    """If the layout was edited and the split on the sheets no longer holds, the cheapest replaces it."""
+    reader = _Reader(sheets)
+    plan: CellsPlan = {
+        "machines": reader.homes(MACHINES, "machine"),
+        "parts": reader.homes(PARTS, "part"),
+        "duplicates": [
+            {
+                "machine": row.cells.get("machine", ""),
+                "cell": reader.whole(DUPLICATES, row, "cell", least=1),
+                "count": reader.whole(DUPLICATES, row, "count", least=0),
+            }
+            for row in sheets.get(DUPLICATES, ())
+        ],
+        "exceptions": [
+            {
+                "part": row.cells.get("part", ""),
+                "machine": row.cells.get("machine", ""),
+                "transferred": reader.amount(row, "transferred"),
+                "subcontracted": reader.amount(row, "subcontracted"),
+                "duplicated": reader.amount(row, "duplicated"),
+            }
+            for row in sheets.get(EXCEPTIONS, ())
+        ],
+    }
+    order = {(op.part.name, op.machine.name): place for place, op in enumerate(problem.operations)}
+    plan["exceptions"].sort(key=lambda split: order.get((split["part"], split["machine"]), -1))
+    rows = (*sheets.get(MACHINES, ()), *sheets.get(PARTS, ()))
+    is_moved = any(row.cells.get("cell") != row.cells.get("as_published") for row in rows)
+    if is_moved and not placing_faults(problem, plan) and evaluate(problem, plan).faults:
+        from models.cells.keeping import resplit
+
+        plan = resplit(problem, plan)
+    return plan, reader.faults
+
+
+class _Reader:
+    def __init__(self, sheets: Mapping[str, Sequence[EditedRow]]) -> None:
+        self._sheets = sheets
+        self.faults: list[Fault] = []
+
+    def homes(self, sheet: str, noun: str) -> dict[str, int]:
+        cells: dict[str, int] = {}
+        for row in self._sheets.get(sheet, ()):
+            name = row.cells.get(noun, "")
+            if not name:
+                self._refuse(sheet, row, noun, f"The {noun} is blank.", "Name it, or delete the row.")
+            elif name in cells:
+                self._refuse(sheet, row, noun, f"The {noun} is listed twice.", "Keep one of its rows.")
+            elif cell := self.whole(sheet, row, "cell", least=1):
+                cells[name] = cell
+        return cells
+
+    def whole(self, sheet: str, row: EditedRow, column: str, least: int) -> int:
+        """0 if it cannot be read."""
+        number = _number(row.cells.get(column, ""))
+        if least <= number < 1e9 and number.is_integer():
+            return int(number)
+        self._refuse(sheet, row, column, f"This is no {column}.", f"Give a whole number, {least} or more.")
+        return 0
+
+    def amount(self, row: EditedRow, column: str) -> float:
+        number = _number(row.cells.get(column) or "0")
+        if 0 <= number < 1e100:
+            return number
+        self._refuse(EXCEPTIONS, row, column, "This is no amount.", "Give a number of units, 0 or more.")
+        return 0.0
+
+    def _refuse(self, sheet: str, row: EditedRow, column: str, problem: str, fix: str) -> None:
+        self.faults.append(Fault(problem, fix, "", sheet, row.number, column, row.cells.get(column, "")))
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
