@@ -1,0 +1,65 @@
+"""Cell formation: the 35 standard matrices, the paper's shop, and generated shops of the largest size."""
+
+import csv
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.case import Case
+from models.cells.model import CellsModel
+from models.cells.problem import EFFICACY, OBJECTIVES, CellsProblem, Limits, Machine, Operation, Part
+
+MODEL = CellsModel()
+
+
+def read_matrix(path: Path) -> CellsProblem:
+    lines = [line.split() for line in path.read_text().splitlines() if line.strip() and line[0] != "#"]
+    machines = [Machine(str(number + 1)) for number in range(int(lines[0][0]))]
+    parts = [Part(str(number + 1)) for number in range(int(lines[0][1]))]
+    pairs = sorted({(int(line[0]) - 1, int(part) - 1) for line in lines[1:] for part in line[1:]})
+    operations = tuple(Operation(parts[part], machines[machine]) for machine, part in pairs)
+    limits = Limits(None, 1, len(machines), 1)
+    return CellsProblem(path.stem, (EFFICACY,), tuple(machines), tuple(parts), operations, limits)
+
+
+def generated(machines: int, parts: int, cells: int, seed: int = 0, stray: float = 0.25) -> CellsProblem:
+    """A shop of hidden families, in which a part visits 3 to 6 machines and this share are another's."""
+    rng = np.random.default_rng(seed)
+    prices = rng.integers(30, 80, machines) * 1000.0
+    park = [Machine(f"M{m + 1}", price, 150_000.0, 160_000.0) for m, price in enumerate(prices.tolist())]
+    family, operations, items = rng.permutation(machines) % cells, [], []
+    for number in range(parts):
+        demand = float(rng.integers(10, 100) * (2000 * machines // parts // 4))
+        items.append(Part(f"P{number + 1}", demand, rng.uniform(2.5, 3.7), rng.uniform(3.5, 5.0)))
+        own = family == number % cells
+        chances = np.where(own, (1 - stray) / own.sum(), stray / (~own).sum())
+        route = rng.choice(machines, min(rng.integers(3, 7), machines // 2), replace=False, p=chances)
+        operations += [Operation(items[-1], park[m], round(rng.uniform(0.5, 5.5), 1)) for m in route]
+    limits = Limits(cells, 2, math.ceil(1.5 * machines / cells), 2)
+    return CellsProblem(
+        f"{machines}x{parts}", OBJECTIVES[:3], tuple(park), tuple(items), tuple(operations), limits
+    )
+
+
+def matrices(data: Path) -> Iterator[Case]:
+    with (data / "cells" / "best_known.csv").open(encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            problem = read_matrix(data / "cells" / f"{row['id']}.txt")
+            yield Case(
+                row["id"], MODEL, problem, 10, float(row["efficacy"]), rounding=1e-4
+            )  # some are cut off
+
+
+def scale(_: Path) -> Iterator[Case]:
+    shop = generated(60, 300, 8)
+    free = Limits(None, 1, 60, 1)
+    yield Case("60x300", MODEL, shop, 10)
+    yield Case("60x300-budget", MODEL, replace(shop, budget=300_000.0), 10)
+    yield Case("60x300-efficacy", MODEL, replace(shop, objectives=(EFFICACY,), limits=free), 10)
+    yield Case("600x3000", MODEL, generated(600, 3000, 60), 10)
+
+
+SUITES = {"cells": matrices, "cells-scale": scale}
