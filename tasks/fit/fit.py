@@ -1,7 +1,6 @@
 """Fit each value that has enough measurements."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 from models.arrays import Floats
 from models.uncertainty.fitting import fit_sample, histogram
 from tasks.fit.options import FitOptions
-from tasks.fit.sample import sample_of, warnings_of
+from tasks.fit.sample import Sample, sample_of, warnings_of
 from tasks.plant.faults import Fault, suggestion
 from tasks.plant.findings import Findings
 from tasks.plant.fits import Fit, Key, key_text
@@ -30,7 +29,7 @@ def fit(plant: Plant, options: FitOptions) -> Plant:
         if table.history_key:
             history = _History(plant, table, options, findings)
             for column in table.measured:
-                fits += history.fits(column)
+                fits += history.fits(column.name)
                 history.check_blanks(column)
     return replace(findings.added_to(plant), fits=tuple(fits))
 
@@ -49,6 +48,7 @@ class _History:
         if len(self.frame):
             for row in records(plant.tables[table.name]) if table.name in plant.tables else ():
                 self.rows[self._key(row)].append(row)
+            self.source: tuple[str, str] = self.frame[FILE].iloc[0], self.frame[SHEET].iloc[0]
             self._match()
             self.stamps, self.is_recent = self._window()
 
@@ -71,7 +71,7 @@ class _History:
             found[key].append(places)
             strays.append(key not in self.rows)
         self.places = {key: np.concatenate(found[key]) for key in self.rows if key in found}
-        if self.table.name not in self.plant.lost:
+        if self.table.name not in self.plant.lost and self.history.name not in self.plant.unread:
             self._report_strays(firsts.loc[strays])
 
     def _report_strays(self, firsts: pd.DataFrame) -> None:
@@ -104,55 +104,54 @@ class _History:
         is_recent = newest.isna() | (stamps >= newest - self.options.window_days * 86400)
         return stamps.to_numpy(), is_recent.to_numpy()
 
-    def fits(self, column: Column) -> Iterator[Fit]:
-        if column.name not in self.frame:
-            return
-        values, numbers = self.frame[column.name].to_numpy(), self.frame[ROW].to_numpy()
-        file, sheet = self.frame[FILE].iloc[0], self.frame[SHEET].iloc[0]
-        aside: dict[str, list[int]] = defaultdict(list)
+    def fits(self, column: str) -> list[Fit]:
+        if column not in self.frame:
+            return []
+        values, numbers = self.frame[column].to_numpy(), self.frame[ROW].to_numpy()
+        fits = []
         for key, places in self.places.items():
             recent = places[self.is_recent[places]]
             sample = sample_of(values[recent], self.stamps[recent], numbers[recent])
-            self.usable[key, column.name] = count = len(sample.values)
-            names = dict(zip(self.columns, key, strict=True))
-            means = [value.normal.mean for row in self.rows[key] if (value := stated(row, column.name))]
-            if count < self.options.min_count:
-                if means and not np.isnan(values[places]).all():
-                    problem = f"For {key_text(names)}: {self._shortage(count)}, so the stated value stands."
-                    self.findings.notices.append(Fault(problem, "", file, sheet, column=column.name))
-                continue
-            fitted = fit_sample(sample.values)
-            # Of a family's stated values, the one that the measurements are furthest from.
-            furthest = max(sorted(means), key=lambda mean: abs(mean - fitted.value.normal.mean), default=None)
-            warnings = warnings_of(sample, fitted, furthest)
-            for warning in warnings.values():
-                self.findings.notices.append(
-                    Fault(f"For {key_text(names)}: {warning}", "", file, sheet, column=column.name)
-                )
-            for reason, rows in sample.set_aside.items():
-                aside[reason] += rows
-            edges, counts = histogram(sample.values)
-            yield Fit(
-                table=self.table.name,
-                owner=self.table.owner,
-                name=str(names.pop(self.table.owner)),
-                key=names,
-                column=column.name,
-                count=count,
-                value=fitted.value,
-                normal_distance=fitted.normal_distance,
-                triangle_distance=fitted.triangle_distance,
-                stated=furthest,
-                set_aside=sample.set_aside,
-                outside_window=len(places) - len(recent),
-                warnings=warnings,
-                bin_edges=tuple(edges.tolist()),
-                bin_counts=tuple(counts.tolist()),
-            )
-        if aside:
-            reasons = "; ".join(f"{reason}: {_some_rows(rows)}" for reason, rows in aside.items())
-            problem = f"{counted(sum(map(len, aside.values())), 'measurement')} set aside ({reasons})."
-            self.findings.notices.append(Fault(problem, "", file, sheet, column=column.name))
+            self.usable[key, column] = count = len(sample.values)
+            means = [value.normal.mean for row in self.rows[key] if (value := stated(row, column))]
+            if count >= self.options.min_count:
+                fits.append(self._fit(key, column, sample, means, len(places) - len(recent)))
+                for warning in fits[-1].warnings.values():
+                    self._remark(column, warning, key)
+            elif means and not np.isnan(values[places]).all():
+                self._remark(column, f"{self._shortage(count)}, so the stated value stands.", key)
+        if any(fit.set_aside for fit in fits):
+            self._remark(column, _set_aside_text(fits))
+        return fits
+
+    def _fit(self, key: Key, column: str, sample: Sample, means: list[float], outside_window: int) -> Fit:
+        fitted = fit_sample(sample.values)
+        # Of a family's stated values, the one that the measurements are furthest from.
+        furthest = max(sorted(means), key=lambda mean: abs(mean - fitted.value.normal.mean), default=None)
+        edges, counts = histogram(sample.values)
+        return Fit(
+            table=self.table.name,
+            owner=self.table.owner,
+            name=str(key[0]),
+            key=dict(zip(self.table.history_key, key[1:], strict=True)),
+            column=column,
+            count=fitted.count,
+            value=fitted.value,
+            normal_distance=fitted.normal_distance,
+            triangle_distance=fitted.triangle_distance,
+            stated=furthest,
+            set_aside=sample.set_aside,
+            outside_window=outside_window,
+            warnings=warnings_of(sample, fitted, furthest),
+            bin_edges=tuple(edges.tolist()),
+            bin_counts=tuple(counts.tolist()),
+        )
+
+    def _remark(self, column: str, text: str, key: Key = ()) -> None:
+        if key:
+            text = f"For {key_text(dict(zip(self.columns, key, strict=True)))}: {text}"
+        header = self.plant.headers.get(self.history.name, {}).get(column, column)
+        self.findings.notices.append(Fault(text, "", *self.source, column=header))
 
     def check_blanks(self, column: Column) -> None:
         """A required value must be stated or fitted."""
@@ -185,6 +184,15 @@ class _History:
 
     def _shortage(self, count: int) -> str:
         return f"{counted(count, 'usable measurement')} where {self.options.min_count} are needed"
+
+
+def _set_aside_text(fits: list[Fit]) -> str:
+    aside: dict[str, list[int]] = defaultdict(list)
+    for each in fits:
+        for reason, rows in each.set_aside.items():
+            aside[reason] += rows
+    reasons = "; ".join(f"{reason}: {_some_rows(rows)}" for reason, rows in aside.items())
+    return f"{counted(sum(map(len, aside.values())), 'measurement')} set aside ({reasons})."
 
 
 def _some_rows(rows: list[int], most: int = 5) -> str:

@@ -4,7 +4,7 @@ import math
 
 from tasks.plant.fits import Fit
 from tasks.plant.plant import Plant
-from tasks.view import ALERT, COLOURS, Block, Cell, Chart, Concern, Facts, Grid, Section, chart_text, counted
+from tasks.view import ALERT, COLOURS, Block, Cell, Chart, Concern, Facts, Grid, Section, counted
 
 _URGENCY = {"contradiction": 0.5, "drift": 0.4, "many_outliers": 0.3, "poor_fit": 0.15}
 _WORDS = {
@@ -125,7 +125,7 @@ def _chart(fit: Fit) -> Chart:
         line("Stated", [fit.stated] * 2, [0, max(fit.bin_counts)], ALERT, "dot")
     layout = {
         "height": 260,
-        "xaxis": {"title": {"text": chart_text(fit.column.replace("_", " "))}},
+        "xaxis": {"title": {"text": fit.column.replace("_", " ")}},
         "yaxis": {"title": {"text": "measurements"}, "rangemode": "tozero"},
     }
     return Chart(_title(fit), data, layout, " ".join(fit.warnings.values()))

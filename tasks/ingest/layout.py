@@ -9,7 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from tasks.ingest.names import Header, Vocabulary, split_unit
-from tasks.ingest.sheet import Mask, Sheet, UnreadableError, filled, matches, visible
+from tasks.ingest.sheet import STORED, Mask, Sheet, UnreadableError, filled, matches, visible
 from tasks.ingest.totals import total_rows
 from tasks.ingest.units import is_unit
 from tasks.plant.faults import Fault, nearest, suggestion
@@ -167,18 +167,35 @@ def check_headers(
         fix += f', or map a header to it under [columns] in plant.toml: {name} = "{near or "your header"}".'
         findings.refuse(table, body.fault("This column is missing.", fix, body.header_row, name))
         unknown = [text for text in unknown if text != near]
-    for text in unknown:
-        hint = suggestion(text, set(vocabulary.columns) - named.keys())
-        problem = f"{table.name} has no such column, so it was not read."
-        findings.notices.append(body.fault(problem, hint, body.header_row, text))
+    _remark_unknown(body, table, unknown, set(vocabulary.columns) - named.keys(), findings)
     for header, cells in zip(body.headers, body.columns, strict=True):
         if header.column and not cells.equals(named[header.column][1]):
             problem = f'"{header.text}" and "{named[header.column][0].text}" both give {header.column}.'
             findings.refuse(table, body.fault(problem, "Keep one of them.", body.header_row, header.text))
-        elif not header.text and not matches(cells, r"\x01?\d*").all():
+        elif not (header.text or header.column or matches(cells, rf"{STORED}?\d*").all()):
             index = int(filled(cells).argmax())
             problem = "This column has no header, so it was not read."
             findings.notices.append(
                 body.fault(problem, "", int(body.rows[index]), value=visible(cells[index].as_py()))
             )
     return missing
+
+
+def _remark_unknown(
+    body: Body, table: Table, unknown: list[str], absent: set[str], findings: Findings
+) -> None:
+    """A notice for each header that may be misspelt, and one for an export's many others."""
+    hints = {text: suggestion(text, absent) for text in unknown}
+    others = [text for text, hint in hints.items() if not hint]
+    for text, hint in hints.items():
+        if hint or len(others) == 1:
+            findings.notices.append(
+                body.fault(
+                    f"{table.name} has no such column, so it was not read.", hint, body.header_row, text
+                )
+            )
+    if len(others) > 1:
+        listed = ", ".join(f'"{text}"' for text in others[:20]) + ", ..." * (len(others) > 20)
+        findings.notices.append(
+            body.fault(f"These columns are unknown and were not read: {listed}.", "", body.header_row)
+        )

@@ -33,10 +33,6 @@ class Fit:
     bin_edges: tuple[float, ...]
     bin_counts: tuple[int, ...]
 
-    @property
-    def subject(self) -> str:
-        return f"{self.column} of {key_text({self.owner: self.name, **self.key})}"
-
 
 def key_text(key: Mapping[str, str | None]) -> str:
     return ", ".join(f'{column} "{name}"' for column, name in key.items() if name is not None)

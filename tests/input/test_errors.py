@@ -167,6 +167,11 @@ def test_unknown_names_get_the_nearest_and_companions_nothing(tmp_path):
     assert list(plant.files) == ["demand.csv"]
 
 
+def test_an_export_s_other_columns_share_one_notice(tmp_path):
+    (notice,) = read(tmp_path, {"demand": "model,quantity,Customer,Depot\nA,1,x,y\n"}).notices
+    assert '"Customer", "Depot"' in notice.problem
+
+
 def test_no_plant(tmp_path):
     assert "no table" in only_fault(read(tmp_path)).problem
     assert "no such folder" in only_fault(read(tmp_path / "absent")).problem

@@ -51,6 +51,7 @@ def test_a_matrix_in_a_workbook_may_have_numbers_for_names(tmp_path):
     plant = read(tmp_path, {"station_times.xlsx": xlsx({"S": [["station", 1.0, "007"], [10, 40, 50]]})})
     assert column(plant, "station_times", "model") == ["1", "007"]
     assert column(plant, "station_times", "station") == ["10", "10"]
+    assert len(plant.notices) == 1  # that it was read as a matrix
 
 
 def test_a_fault_in_a_matrix_points_at_its_cell(tmp_path):
