@@ -32,7 +32,7 @@ _CSPLIB_RATIOS = [[1, 2, 1, 2, 1], [2, 3, 3, 5, 5]]
 def csplib(data: Path) -> Iterator[Case]:
     with (data / "sequence/best_known.csv").open() as file:
         published = {row["instance"]: float(row["best_violations"]) for row in csv.DictReader(file)}
-    _, *parts = re.split(r"# Problem (\S+).*", (data / "sequence/csplib.txt").read_text())
+    _, *parts = re.split(r"# ?Problem (\S+).*", (data / "sequence/csplib.txt").read_text())
     for name, text in zip(parts[::2], parts[1::2], strict=True):
         (_, _, classes), *rows = _numbers(text)
         ratios = list(zip(*(rows[:-classes] or _CSPLIB_RATIOS), strict=True))

@@ -6,10 +6,11 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.compiled import new_rng
+from models.sequence.conveyor import Conveyor
 from models.sequence.moves import REACH, Style
 from models.sequence.pricing import Line
 from models.sequence.problem import OBJECTIVES
-from models.sequence.walk import Conveyor, Walk, Weights, settle, wander
+from models.sequence.walk import Walk, Weights, settle, wander
 
 _TICKS = 2**16
 """In the longest wait."""
@@ -19,7 +20,7 @@ _SAMPLE = 256
 _STAGES = 8
 _LONGEST_STAGE = 10_000_000
 _COOLING = 20
-_CALL = 15_000
+CALL = 8_000
 """The work of calling a kernel."""
 
 
@@ -43,6 +44,8 @@ class Annealer:
             unit_at=np.zeros(length, np.int32),
             next_unit=np.zeros(len(line.setups), np.int32),
             excess=np.zeros((len(line.rules.run), length), np.int64),
+            so_far=np.zeros(2 + len(line.rules.run)),
+            hope=np.zeros(2 + len(line.rules.run)),
             recent=np.zeros(_SAMPLE),
             rng=new_rng(seed),
         )
@@ -60,18 +63,19 @@ class Annealer:
 
     def typical_rise(self, weights: Floats) -> tuple[float, int]:
         """What the gentler uphill moves add to the sum, and the work of finding out. It may go downhill."""
-        self.walk.recent[:] = 0
+        self.walk.recent[:], self.walk.hope[:] = 0, np.inf
         work, _ = wander(self.line, self.walk, *self.steering(weights), 0.0, _SAMPLE * self.move_work)
         rises = self.walk.recent[self.walk.recent > 1e-9 * self.walk.recent.max()]
-        return float(np.sort(rises)[len(rises) // 5]) if len(rises) else 0.0, work + 4 * _CALL
+        return float(np.sort(rises)[len(rises) // 5]) if len(rises) else 0.0, work + 4 * CALL
 
     def cool(self, weights: Floats, temperature: float, work: int) -> Iterator[int]:
         """Cool from this temperature to none within about this much work, yielding that of each stage."""
         steering = self.steering(weights)
+        self.walk.so_far[:], self.walk.hope[:] = 0, 10 * temperature
         stages = max(_STAGES, work // _LONGEST_STAGE)
         for stage in range(stages):
             now = temperature * _COOLING ** (-stage / (stages - 2)) if stage < stages - 1 else 0.0
-            yield wander(self.line, self.walk, *steering, now, 1 + work // stages)[0] + _CALL
+            yield wander(self.line, self.walk, *steering, now, 1 + work // stages)[0] + CALL
 
     def steering(self, weights: Floats) -> tuple[Weights, Style]:
         """Turn one weight for each of the problem's objectives into what the kernel reads."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.sequence.compiled import kernel_in_place
+from models.sequence.compiled import kernel_in_place, kernel_part
 from models.sequence.problem import SequenceProblem
 from models.sequence.units import Units, unit_cost
 
@@ -42,6 +42,7 @@ def level(problem: SequenceProblem, units: Units) -> Generator[int, None, Ints]:
     by_ideal = np.argsort(units.rank / units.pace, kind="stable")
     queue = by_ideal[(waiting & (units.weight > 0))[by_ideal]]
     indifferent = by_ideal[(waiting & (units.weight == 0))[by_ideal]]
+    queue = queue[np.argsort(np.arange(len(queue)) * 0.6180339887 % 1)]
     free = np.full(total, _FREE)
     state = _Assignment(launched, free, np.zeros(total), np.full(total, np.inf), free.copy(), free.copy())
     while len(queue):
@@ -62,7 +63,7 @@ def _place_some(units: Units, state: _Assignment, queue: Ints) -> tuple[int, int
     return placed, looks
 
 
-@kernel_in_place
+@kernel_part
 def _place(units: Units, state: _Assignment, newcomer: int) -> int:
     """Find the cheapest chain of moves that ends at a free position, by Dijkstra's method, and make it."""
     distance, reached, total = state.distance, state.reached, len(state.holder)
@@ -99,7 +100,7 @@ def _place(units: Units, state: _Assignment, newcomer: int) -> int:
     return looks
 
 
-@kernel_in_place
+@kernel_part
 def _bring_nearest(state: _Assignment, settled: int, count: int) -> float:
     """Put the nearest unsettled position next after the settled ones, and return its distance."""
     reached, nearest = state.reached, settled
@@ -110,7 +111,7 @@ def _bring_nearest(state: _Assignment, settled: int, count: int) -> float:
     return state.distance[reached[settled]]
 
 
-@kernel_in_place
+@kernel_part
 def _augment(state: _Assignment, newcomer: int, goal: int, shortest: float, count: int) -> None:
     for place in range(count):
         position = state.reached[place]

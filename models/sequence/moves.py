@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from models.arrays import Ints
 from models.compiled import Rng, below, uniform
-from models.sequence.compiled import kernel_in_place
+from models.sequence.compiled import kernel_part
 
 REACH = 128
 """The most positions that one block of a move shifts, so that a move's cost does not grow with the order."""
@@ -28,7 +28,7 @@ class Style(NamedTuple):
     """The share of moves that keep neighbours of one model together."""
 
 
-@kernel_in_place
+@kernel_part
 def propose(style: Style, order: Ints, trial: Ints, rng: Rng) -> Move:
     """`trial` equals `order`, which has at least two free positions. The move may change nothing."""
     free = len(order) - style.launched
@@ -53,22 +53,26 @@ def propose(style: Style, order: Ints, trial: Ints, rng: Rng) -> Move:
     return _exchange(order, trial, start, cut, stop)
 
 
-@kernel_in_place
+@kernel_part
 def copy_moved(move: Move, source: Ints, target: Ints) -> None:
-    for position in range(move.start, move.gap):
-        target[position] = source[position]
-    for position in range(move.resume, move.stop):
+    _copy(source[move.start : move.gap], target[move.start :])
+    _copy(source[move.resume : move.stop], target[move.resume :])
+
+
+@kernel_part
+def _copy(source: Ints, target: Ints) -> None:
+    for position in range(len(source)):
         target[position] = source[position]
 
 
-@kernel_in_place
+@kernel_part
 def _length(rng: Rng, most: int) -> int:
     """From 1 to `most`, short ones far more often."""
     draw = uniform(rng)
     return 1 + int(most * draw * draw * draw)
 
 
-@kernel_in_place
+@kernel_part
 def _swap(style: Style, order: Ints, trial: Ints, one: int, rng: Rng) -> Move:
     """Two blocks of one length change places, and what lies between them stays."""
     free = len(order) - style.launched
@@ -77,31 +81,29 @@ def _swap(style: Style, order: Ints, trial: Ints, one: int, rng: Rng) -> Move:
     if abs(other - one) > style.swap_reach:
         other = max(style.launched, one - distance)
     start, resume = min(one, other), max(one, other)
-    size = 1 if uniform(rng) < 0.8 else 2 + below(rng, 4)
+    size = 1 if uniform(rng) < 0.8 else 2 + int(4 * uniform(rng))
     size = min(size, resume - start, len(order) - resume)
     for step in range(size):
         trial[start + step], trial[resume + step] = order[resume + step], order[start + step]
     return Move(start, start + size, resume, resume + size)
 
 
-@kernel_in_place
+@kernel_part
 def _reverse(order: Ints, trial: Ints, start: int, stop: int) -> Move:
     for position in range(start, stop):
         trial[position] = order[start + stop - 1 - position]
     return Move(start, stop, stop, stop)
 
 
-@kernel_in_place
+@kernel_part
 def _exchange(order: Ints, trial: Ints, start: int, cut: int, stop: int) -> Move:
     """The blocks before and after the cut change places."""
-    for position in range(cut, stop):
-        trial[position - cut + start] = order[position]
-    for position in range(start, cut):
-        trial[position + stop - cut] = order[position]
+    _copy(order[cut:stop], trial[start:])
+    _copy(order[start:cut], trial[start + stop - cut :])
     return Move(start, stop, stop, stop)
 
 
-@kernel_in_place
+@kernel_part
 def _batch_end(order: Ints, position: int) -> int:
     """The first position from here on at which the model changes."""
     position, limit = min(position, len(order)), min(position + REACH, len(order))
@@ -110,7 +112,7 @@ def _batch_end(order: Ints, position: int) -> int:
     return position
 
 
-@kernel_in_place
+@kernel_part
 def _joining_cuts(launched: int, order: Ints, position: int, rng: Rng) -> tuple[int, int, int]:
     """The exchange that carries one end of a batch to the next batch of its model, on either side."""
     model, step = order[position], 1 if uniform(rng) < 0.5 else -1

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.compiled import kernel
-from models.sequence.compiled import kernel_in_place
+from models.sequence.compiled import kernel_in_place, kernel_part
 from models.sequence.problem import CHANGES, IDLE, OBJECTIVES, UTILITY, VIOLATIONS, SequenceProblem
 from models.sequence.published import change_costs
 from models.sequence.units import Units, unit_cost, units_of
@@ -36,6 +35,12 @@ class Rules(NamedTuple):
     weight: Floats
 
 
+class Scratch(NamedTuple):
+    by_station: Floats
+    by_position: Ints
+    by_model: Ints
+
+
 class Line(NamedTuple):
     """It holds stations, rules and changes only if an objective needs them."""
 
@@ -49,6 +54,7 @@ class Line(NamedTuple):
     rules: Rules
     changes: Ints
     """By position and model."""
+    scratch: Scratch
 
 
 def line_of(problem: SequenceProblem) -> Line:
@@ -64,6 +70,11 @@ def line_of(problem: SequenceProblem) -> Line:
         setups=problem.setup_costs,
         rules=_rules(problem),
         changes=changes,
+        scratch=Scratch(
+            np.zeros((3, len(problem.stations))),
+            np.zeros(problem.units, int),
+            np.zeros(len(problem.models), int),
+        ),
     )
 
 
@@ -89,26 +100,31 @@ def _rules(problem: SequenceProblem) -> Rules:
     return Rules(fitted, rest + 1, allowed, np.array([rule.weight for rule in rules], float))
 
 
-@kernel
 def price(line: Line, order: Ints) -> Floats:
     """The order's vector."""
-    utility, idle = _station_costs(line.stations, line.cyclic, order)
-    setup = violations = changes = 0.0
-    for position in range(0 if line.cyclic else 1, len(order)):
-        setup += line.setups[order[position - 1], order[position]]
-    excess = np.empty(len(order), np.int64)
-    for rule in range(len(line.rules.run)):
-        violations += line.rules.weight[rule] * count_runs(line.rules, rule, line.cyclic, order, excess)
-    for position in range(len(line.changes)):
-        changes += line.changes[position, order[position]]
-    values = (utility, idle, _variation(line.units, order), setup, violations, changes)
     vector = np.empty(len(line.asked))
-    for place in range(len(vector)):
-        vector[place] = values[line.asked[place]]
+    price_into(line, order, vector)
     return vector
 
 
 @kernel_in_place
+def price_into(line: Line, order: Ints, vector: Floats) -> None:
+    utility, idle = _station_costs(line.stations, line.cyclic, order, line.scratch.by_station)
+    variation = _variation(line.units, order, line.scratch.by_model)
+    setup = violations = changes = 0.0
+    for position in range(0 if line.cyclic else 1, len(order)):
+        setup += line.setups[order[position - 1], order[position]]
+    excess = line.scratch.by_position
+    for rule in range(len(line.rules.run)):
+        violations += line.rules.weight[rule] * count_runs(line.rules, rule, line.cyclic, order, excess)
+    for position in range(len(line.changes)):
+        changes += line.changes[position, order[position]]
+    values = (utility, idle, variation, setup, violations, changes)
+    for place in range(len(vector)):
+        vector[place] = values[line.asked[place]]
+
+
+@kernel_part
 def count_runs(rules: Rules, rule: int, cyclic: bool, order: Ints, excess: Ints) -> int:
     """Fill in the units too many in the run that ends at each position, and add up the positive ones."""
     run, held, total = rules.run[rule], -rules.allowed[rule], 0
@@ -121,11 +137,12 @@ def count_runs(rules: Rules, rule: int, cyclic: bool, order: Ints, excess: Ints)
     return total
 
 
-@kernel
-def _station_costs(stations: Stations, cyclic: bool, order: Ints) -> tuple[float, float]:
+@kernel_part
+def _station_costs(stations: Stations, cyclic: bool, order: Ints, sums: Floats) -> tuple[float, float]:
     count = len(stations.room)
-    sums = np.zeros((3, count))
     start, overload, wait = sums[0], sums[1], sums[2]
+    for station in range(count):
+        start[station] = overload[station] = wait[station] = 0.0
     for position in range(len(order)):
         counted = 1.0 if cyclic or position < len(order) - 1 else 0.0
         overrun = stations.overrun[order[position]]
@@ -142,10 +159,12 @@ def _station_costs(stations: Stations, cyclic: bool, order: Ints) -> tuple[float
     return utility, idle
 
 
-@kernel
-def _variation(units: Units, order: Ints) -> float:
+@kernel_part
+def _variation(units: Units, order: Ints, next_unit: Ints) -> float:
     """Start from building nothing, where each unit is past the end and adds its model's share once."""
-    next_unit, total = units.first.copy(), 0.0
+    total = 0.0
+    for model in range(len(next_unit)):
+        next_unit[model] = units.first[model]
     for position in range(len(order)):
         unit = next_unit[order[position]]
         next_unit[order[position]] += 1

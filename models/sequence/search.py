@@ -12,16 +12,17 @@ from models.multiobjective.archive import new_archive, offer, points
 from models.multiobjective.front import tolerance
 from models.protocol import Findings, Search
 from models.sequence import starts
-from models.sequence.annealing import Annealer
+from models.sequence.annealing import CALL, Annealer
 from models.sequence.bounds import counting_bounds
 from models.sequence.levelling import level
 from models.sequence.moves import REACH, Style
-from models.sequence.neighbours import try_neighbours
+from models.sequence.neighbours import find_new_neighbour
 from models.sequence.pricing import Line, line_of, price
 from models.sequence.problem import SETUP, VARIATION, SequencePlan, SequenceProblem
 
 _SHORT = 60
 """Up to this many free units, pricing every neighbour in full is worth a share of the work."""
+_NEIGHBOURS = 2_000
 _FIRST_SWEEPS = 10
 """The moves for each unit in a first run of annealing. Later runs grow longer."""
 _OVERRIDING = 1e7
@@ -53,7 +54,7 @@ class SequenceSearch(Search[SequencePlan]):
         self._free = problem.units - len(problem.launched)
         self._bounds = np.zeros(len(problem.objectives))
         self._only_one_order = problem.distinct_orders == 1
-        self._price_work = 8_000 + problem.units * (8 + len(problem.stations) // 2 + 2 * len(problem.rules))
+        self._price_work = 150 + problem.units * (8 + len(problem.stations) // 2 + 2 * len(problem.rules))
         by_length = max(1.4e8 * math.sqrt(self._free), 9e3 * self._free**2)
         self.effort = int(min(by_length, 1e5 * problem.distinct_orders, 2e10))
 
@@ -154,11 +155,13 @@ class SequenceSearch(Search[SequencePlan]):
         yield work
 
     def _neighbours(self) -> Iterator[int]:
-        walk, chains = self._annealer().walk, 500
+        walk, vector = self._annealer().walk, np.empty(len(self._bounds))
         style = Style(self._line.launched, REACH, 0.2 if SETUP in self._problem.objectives else 0.0)
         while True:
-            try_neighbours(self._line, self._archive, style, walk.order, walk.trial, walk.rng, chains)
-            yield chains * 5 * (self._price_work - 7_700 + 2 * int(self._archive.size[0])) // 2
+            arrays = walk.order, walk.trial, vector, walk.rng
+            moves = find_new_neighbour(self._line, self._archive, style, *arrays, _NEIGHBOURS)
+            offer(self._archive, vector, walk.order)
+            yield 3 * CALL + moves * (self._price_work + 2 * int(self._archive.size[0]))
 
     def _annealer(self, line: Line | None = None, length: int = 0) -> Annealer:
         return Annealer(line or self._line, length or self._problem.units, int(self._rng.integers(2**62)))
@@ -169,7 +172,7 @@ class SequenceSearch(Search[SequencePlan]):
     def _offer(self, order: Ints) -> int:
         """Return the work of it."""
         offer(self._archive, price(self._line, order), order)
-        return self._price_work
+        return 2 * CALL + self._price_work
 
     def _alone(self, objective: int) -> Floats:
         return np.eye(len(self._bounds))[objective]

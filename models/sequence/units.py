@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.sequence.compiled import kernel_in_place
+from models.sequence.compiled import kernel_part
 from models.sequence.problem import SequenceProblem
 
 
@@ -47,7 +47,7 @@ def units_of(problem: SequenceProblem) -> Units:
     )
 
 
-@kernel_in_place
+@kernel_part
 def unit_cost(units: Units, unit: int, position: int) -> float:
     """Up to a constant for each unit. It falls until position rank / pace, and rises from there."""
     harmonic, early = units.harmonic, units.early[unit]
