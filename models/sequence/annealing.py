@@ -7,7 +7,7 @@ import numpy as np
 from models.arrays import Floats, Ints
 from models.compiled import new_rng
 from models.sequence.conveyor import Conveyor
-from models.sequence.moves import REACH, Style
+from models.sequence.moves import Style, style_for
 from models.sequence.pricing import Line
 from models.sequence.problem import OBJECTIVES
 from models.sequence.walk import Walk, Weights, settle, wander
@@ -19,7 +19,7 @@ _LANES = 8
 _SAMPLE = 256
 _STAGES = 8
 _LONGEST_STAGE = 10_000_000
-_COOLING = 20
+_COOLING = 6
 CALL = 8_000
 """The work of calling a kernel."""
 
@@ -50,8 +50,7 @@ class Annealer:
             rng=new_rng(seed),
         )
         self._costs = _padded(stations.utility_cost), _padded(stations.idle_cost)
-        self.move_work = 200 + 10 * len(room) + 40 * len(line.rules.run)
-        """About the work of one move."""
+        self._move_work = 200 + 10 * len(room) + 40 * len(line.rules.run)
 
     @property
     def order(self) -> Ints:
@@ -61,21 +60,21 @@ class Annealer:
         self.walk.order[:] = order
         settle(self.line, self.walk)
 
-    def typical_rise(self, weights: Floats) -> tuple[float, int]:
-        """What the gentler uphill moves add to the sum, and the work of finding out. It may go downhill."""
-        self.walk.recent[:], self.walk.hope[:] = 0, np.inf
-        work, _ = wander(self.line, self.walk, *self.steering(weights), 0.0, _SAMPLE * self.move_work)
-        rises = self.walk.recent[self.walk.recent > 1e-9 * self.walk.recent.max()]
-        return float(np.sort(rises)[len(rises) // 5]) if len(rises) else 0.0, work + 4 * CALL
+    def anneal(
+        self, weights: Floats, heat: float, sweeps: float, gauge: Floats | None = None
+    ) -> Iterator[int]:
+        """Cool to nothing in about so many moves for each unit, yielding the work of each stage.
 
-    def cool(self, weights: Floats, temperature: float, work: int) -> Iterator[int]:
-        """Cool from this temperature to none within about this much work, yielding that of each stage."""
-        steering = self.steering(weights)
-        self.walk.so_far[:], self.walk.hope[:] = 0, 10 * temperature
-        stages = max(_STAGES, work // _LONGEST_STAGE)
+        The first temperature is `heat` times a gentle uphill move, as `gauge` or else the weights price it.
+        """
+        rise, spent = self._gentle_rise(weights if gauge is None else gauge)
+        work = int(sweeps * (len(self.order) - self.line.launched) * self._move_work)
+        stages, steering = max(_STAGES, work // _LONGEST_STAGE), self.steering(weights)
+        self.walk.so_far[:], self.walk.hope[:] = 0, 10 * rise
         for stage in range(stages):
-            now = temperature * _COOLING ** (-stage / (stages - 2)) if stage < stages - 1 else 0.0
-            yield wander(self.line, self.walk, *steering, now, 1 + work // stages)[0] + CALL
+            temperature = heat * rise * _COOLING ** (-stage / (stages - 2)) if stage < stages - 1 else 0.0
+            yield spent + CALL + wander(self.line, self.walk, *steering, temperature, 1 + work // stages)[0]
+            spent = 0
 
     def steering(self, weights: Floats) -> tuple[Weights, Style]:
         """Turn one weight for each of the problem's objectives into what the kernel reads."""
@@ -88,8 +87,17 @@ class Annealer:
         last_wait = wait if self.line.cyclic else last_wait
         return (
             Weights(wait[used], last_wait[used], variation, setup, violations, changes),
-            Style(self.line.launched, REACH if variation else len(self.order), 0.4 if setup else 0.0),
+            style_for(self.line.launched, len(self.order), variation > 0, setup > 0),
         )
+
+    def _gentle_rise(self, weights: Floats) -> tuple[float, int]:
+        """Try some moves and take them back. Return one of the smallest rises, and the work."""
+        walk, order = self.walk, self.order.copy()
+        walk.recent[:], walk.hope[:] = 0, np.inf
+        work, _ = wander(self.line, walk, *self.steering(weights), 0.0, _SAMPLE * self._move_work)
+        self.start_at(order)
+        rises = np.sort(walk.recent[walk.recent > 1e-9 * walk.recent.max()])
+        return float(rises[len(rises) // 25]) if len(rises) else 0.0, work + 10 * CALL + 50 * len(order)
 
 
 def _padded(by_station: Floats) -> Floats:

@@ -15,7 +15,8 @@ from models.sequence.problem import SequenceProblem
 from models.sequence.units import Units, unit_cost
 
 _FREE = -1
-_STEP = 300_000
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
+_STEP = 1_000_000
 _WORK_OF_A_LOOK = 4
 
 
@@ -42,7 +43,8 @@ def level(problem: SequenceProblem, units: Units) -> Generator[int, None, Ints]:
     by_ideal = np.argsort(units.rank / units.pace, kind="stable")
     queue = by_ideal[(waiting & (units.weight > 0))[by_ideal]]
     indifferent = by_ideal[(waiting & (units.weight == 0))[by_ideal]]
-    queue = queue[np.argsort(np.arange(len(queue)) * 0.6180339887 % 1)]
+    # In a scattered order, free positions are near at hand until the last few units.
+    queue = queue[np.argsort(np.arange(len(queue)) * _GOLDEN_RATIO % 1)]
     free = np.full(total, _FREE)
     state = _Assignment(launched, free, np.zeros(total), np.full(total, np.inf), free.copy(), free.copy())
     while len(queue):
@@ -80,16 +82,19 @@ def _place(units: Units, state: _Assignment, newcomer: int) -> int:
                 untolled = offset + unit_cost(units, unit, position)
                 if untolled >= shortest:
                     break
-                length = max(untolled + state.toll[position], floor)
-                if state.holder[position] == _FREE:
+                length, holder = max(untolled + state.toll[position], floor), state.holder[position]
+                if holder == _FREE:
                     shortest, goal, state.previous[position] = length, position, source
-                elif length < min(distance[position], shortest):
+                    break
+                if length < min(distance[position], shortest):
                     if distance[position] == np.inf:
                         reached[count] = position
                         count += 1
                     distance[position], state.previous[position] = length, source
+                if (source == _FREE or (position - source) * step > 0) and _leads(units, holder, unit, step):
+                    break
                 position += step
-        looks += count - settled
+        looks += (count - settled) // 4
         if settled == count or _bring_nearest(state, settled, count) >= shortest:
             break
         source = reached[settled]
@@ -98,6 +103,13 @@ def _place(units: Units, state: _Assignment, newcomer: int) -> int:
         offset = floor - unit_cost(units, unit, source) - state.toll[source]
     _augment(state, newcomer, goal, shortest, count)
     return looks
+
+
+@kernel_part
+def _leads(units: Units, other: int, unit: int, step: int) -> bool:
+    """Whether the other is a like unit that belongs further this way: passing it never beats pushing it."""
+    alike = units.pace[other] == units.pace[unit] and units.weight[other] == units.weight[unit]
+    return alike and (units.rank[other] - units.rank[unit]) * step >= 0
 
 
 @kernel_part

@@ -24,8 +24,15 @@ class Style(NamedTuple):
 
     launched: int
     swap_reach: int
+    shift_reach: int
     in_batches: float
     """The share of moves that keep neighbours of one model together."""
+
+
+def style_for(launched: int, units: int, with_variation: bool, with_setups: bool) -> Style:
+    """Variation keeps a unit near its ideal place. Without it, a far swap is as cheap as a near one."""
+    swap_reach, shift_reach = (REACH // 2, REACH // 4) if with_variation else (units, REACH // 2)
+    return Style(launched, swap_reach, shift_reach, 0.5 if with_setups else 0.0)
 
 
 @kernel_part
@@ -41,9 +48,9 @@ def propose(style: Style, order: Ints, trial: Ints, rng: Rng) -> Move:
             cut = _batch_end(order, start + _length(rng, min(free, REACH // 4)))
             stop = _batch_end(order, cut + _length(rng, min(free, REACH // 4)))
         return _exchange(order, trial, start, cut, stop)
-    if choice < 0.5:
+    if choice < 0.4:
         return _swap(style, order, trial, position, rng)
-    length = _length(rng, min(free, REACH // 2))
+    length = _length(rng, min(free, style.shift_reach))
     block = 1 if uniform(rng) < 0.6 else _length(rng, min(free, REACH // 8))
     start = max(style.launched, position - below(rng, length + block))
     stop = min(len(order), start + length + block)

@@ -15,24 +15,21 @@ from models.sequence import starts
 from models.sequence.annealing import CALL, Annealer
 from models.sequence.bounds import counting_bounds
 from models.sequence.levelling import level
-from models.sequence.moves import REACH, Style
+from models.sequence.moves import style_for
 from models.sequence.neighbours import find_new_neighbour
 from models.sequence.pricing import Line, line_of, price
 from models.sequence.problem import SETUP, VARIATION, SequencePlan, SequenceProblem
 
 _SHORT = 60
-"""Up to this many free units, pricing every neighbour in full is worth a share of the work."""
+"""Up to this many free units, pricing neighbours in full is worth a share of the work."""
 _NEIGHBOURS = 2_000
-_FIRST_SWEEPS = 10
-"""The moves for each unit in a first run of annealing. Later runs grow longer."""
+_FIRST_SWEEPS = 5
+"""The moves for each unit in a strand's first run of annealing. Later runs grow longer."""
+_CORNER_HEAT, _TOUR_HEAT, _TRADE_OFF_HEAT = (0.1, 0.5), (0.2, 2.0), (0.15, 2.5)
+"""The range of a run's first temperature, in gentle uphill moves."""
+_HELD_SHARE = 0.1
 _OVERRIDING = 1e7
 """The weight of an objective that may not get worse, beside weights near 1."""
-_HELD_SHARE = 0.1
-_GROWTH = 0.1
-_CORNER_SHARE = 0.5
-_HEAT = (-2.5, 0.0)
-_CORNER_HEAT = (-1.0, 0.3)
-_POWER = 2
 
 
 @dataclass
@@ -44,7 +41,7 @@ class _Strand:
 
 
 class SequenceSearch(Search[SequencePlan]):
-    """Work is counted in about a nanosecond's worth."""
+    """Work is counted in units of one or two nanoseconds."""
 
     def __init__(self, problem: SequenceProblem, seed: int, published: SequencePlan | None) -> None:
         self._problem, self._published = problem, published or problem.published
@@ -55,8 +52,8 @@ class SequenceSearch(Search[SequencePlan]):
         self._bounds = np.zeros(len(problem.objectives))
         self._only_one_order = problem.distinct_orders == 1
         self._price_work = 150 + problem.units * (8 + len(problem.stations) // 2 + 2 * len(problem.rules))
-        by_length = max(1.4e8 * math.sqrt(self._free), 9e3 * self._free**2)
-        self.effort = int(min(by_length, 1e5 * problem.distinct_orders, 2e10))
+        by_length = max(1e8 * math.sqrt(self._free), 6e3 * self._free**2)
+        self.effort = int(min(by_length, 1e5 * problem.distinct_orders, 1.4e10))
 
     def steps(self) -> Iterator[int]:
         if self._published is not None:
@@ -81,7 +78,7 @@ class SequenceSearch(Search[SequencePlan]):
     def _strands(self) -> list[_Strand]:
         objectives = self._problem.objectives
         corners = [self._corner(j) for j, objective in enumerate(objectives) if objective != VARIATION]
-        strands = [_Strand(steps, _CORNER_SHARE / len(corners)) for steps in corners]
+        strands = [_Strand(steps, 0.4 / len(corners)) for steps in corners]
         if VARIATION in objectives:
             strands.append(_Strand(self._least_variation(objectives.index(VARIATION)), 4.0))
         if SETUP in objectives:
@@ -102,61 +99,48 @@ class SequenceSearch(Search[SequencePlan]):
         annealer, weights = self._annealer(), self._alone(objective)
         for run in itertools.count():
             annealer.start_at(self._best(weights))
-            rise, work = annealer.typical_rise(weights)
-            yield work
-            heat = 10 ** self._rng.uniform(*_CORNER_HEAT)
-            for work in annealer.cool(weights, heat * rise, self._work(annealer, _FIRST_SWEEPS * 1.3**run)):
+            for work in annealer.anneal(weights, self._heat(_CORNER_HEAT), _FIRST_SWEEPS * 1.3**run):
                 yield work + self._offer(annealer.order)
                 if self._is_met(objective):
                     return
 
     def _trade_offs(self) -> Iterator[int]:
-        """Anneal under random weights from the plan that suits them best, or hold a corner and do so."""
+        """Anneal under random weights, from the plan that suits them best. Some runs hold a corner."""
         annealer, count = self._annealer(), len(self._bounds)
         for run in itertools.count():
-            weights = self._rng.exponential(size=count) ** _POWER / self._spans()
-            held = np.zeros(count)
-            if self._rng.random() < _HELD_SHARE:
-                held[self._rng.integers(count)] = _OVERRIDING
-            overall = weights + held / self._spans()
-            annealer.start_at(self._best(overall))
-            rise, work = annealer.typical_rise(weights * (held == 0))
-            if held.any():
-                annealer.start_at(self._best(overall))
-            yield work + 60_000
-            heat = 10 ** self._rng.uniform(*_HEAT)
-            sweeps = _FIRST_SWEEPS + _GROWTH * run
-            for work in annealer.cool(overall, heat * rise, self._work(annealer, sweeps)):
+            spans = self._spans()
+            free = self._rng.exponential(size=count) ** 2 / spans
+            held = self._alone(int(self._rng.integers(count))) * (self._rng.random() < _HELD_SHARE)
+            weights = free + _OVERRIDING * held / spans
+            annealer.start_at(self._best(weights))
+            heat, sweeps = self._heat(_TRADE_OFF_HEAT), _FIRST_SWEEPS + run / 10
+            for work in annealer.anneal(weights, heat, sweeps, gauge=free * (1 - held)):
                 yield work + self._offer(annealer.order)
 
     def _tours(self, objective: int) -> Iterator[int]:
         """Find cheap ways through the models on a few units of each, and build batches along them."""
-        problem, weights = self._problem, self._alone(objective)
-        bare = self._line._replace(rules=self._line.rules._replace(run=self._line.rules.run[:0]))
-        tour = starts.nearest_neighbours(bare.setups, problem.launched[-1] if problem.launched else 0)
-        yield from self._batches(tour)
-        lead = problem.launched[-1:]
+        problem, weights, lead = self._problem, self._alone(objective), self._problem.launched[-1:]
+        no_rules = self._line.rules._replace(run=self._line.rules.run[:0])
+        line = self._line._replace(launched=len(lead), rules=no_rules)
+        tour = starts.nearest_neighbours(line.setups, lead[0] if lead else 0)
         for run in itertools.count():
-            outline = np.repeat(tour, np.minimum(problem.remaining[tour], 1 + run % 3))
-            annealer = self._annealer(bare._replace(launched=len(lead)), len(lead) + len(outline))
+            copies = 1 + run % 3
+            outline = np.repeat(tour, np.minimum(problem.remaining[tour], copies))
+            annealer = self._annealer(line, len(lead) + len(outline))
             annealer.start_at(np.concatenate([lead, outline]).astype(np.int32))
-            rise, work = annealer.typical_rise(weights)
-            yield work + 100_000
-            yield from annealer.cool(weights, rise, self._work(annealer, 5 * _FIRST_SWEEPS * 1.2**run))
-            yield self._offer(starts.inflated(problem, annealer.order[len(lead) :]))
+            yield 20 * CALL + self._offer(starts.inflated(problem, outline))
+            yield from annealer.anneal(weights, self._heat(_TOUR_HEAT), 5 * _FIRST_SWEEPS * 1.2**run)
+            outline = annealer.order[len(lead) :]
+            yield self._offer(starts.inflated(problem, outline))
+            if copies == 1:
+                for rounds in sorted({round(max(problem.counts) ** (step / 16)) for step in range(17)}):
+                    yield 2 * self._offer(starts.batched(problem, outline, rounds, self._rng))
             if self._is_met(objective):
                 return
 
-    def _batches(self, tour: Ints) -> Iterator[int]:
-        most = max(self._problem.counts)
-        work = 0
-        for rounds in sorted({round(most ** (step / 16)) for step in range(17)}):
-            work += self._offer(starts.batched(self._problem, tour, rounds, self._rng))
-        yield work
-
     def _neighbours(self) -> Iterator[int]:
         walk, vector = self._annealer().walk, np.empty(len(self._bounds))
-        style = Style(self._line.launched, REACH, 0.2 if SETUP in self._problem.objectives else 0.0)
+        style = style_for(self._line.launched, len(walk.order), False, SETUP in self._problem.objectives)
         while True:
             arrays = walk.order, walk.trial, vector, walk.rng
             moves = find_new_neighbour(self._line, self._archive, style, *arrays, _NEIGHBOURS)
@@ -166,8 +150,9 @@ class SequenceSearch(Search[SequencePlan]):
     def _annealer(self, line: Line | None = None, length: int = 0) -> Annealer:
         return Annealer(line or self._line, length or self._problem.units, int(self._rng.integers(2**62)))
 
-    def _work(self, annealer: Annealer, sweeps: float) -> int:
-        return int(sweeps * (len(annealer.order) - annealer.line.launched) * annealer.move_work)
+    def _heat(self, between: tuple[float, float]) -> float:
+        low, high = between
+        return low * (high / low) ** self._rng.random()
 
     def _offer(self, order: Ints) -> int:
         """Return the work of it."""

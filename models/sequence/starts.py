@@ -19,7 +19,9 @@ def batched(problem: SequenceProblem, tour: Ints, rounds: int, rng: np.random.Ge
     Batches grow with the square root of their position, since variation weighs position i by 1 / i.
     """
     models, progress = _progress(problem.remaining, rng)
-    order = np.lexsort((np.argsort(tour)[models], (rounds * np.sqrt(progress)).astype(int)))
+    turns = np.zeros(len(problem.models), int)
+    turns[tour] = np.arange(len(tour))
+    order = np.lexsort((turns[models], (rounds * np.sqrt(progress)).astype(int)))
     return after_launched(problem, models[order])
 
 
