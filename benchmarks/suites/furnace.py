@@ -1,0 +1,64 @@
+"""OR-Library's weighted tardiness sets, as furnaces of capacity 1, and generated furnaces."""
+
+import csv
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.case import Case
+from models.furnace.model import FurnaceModel
+from models.furnace.problem import OBJECTIVES, TARDINESS, FurnaceProblem, Gas, Workpiece
+from models.uncertainty.numbers import Triangle, Uncertain
+
+GASES = (Gas("rich", Triangle(16, 18, 19), 18, 3), Gas("lean", Triangle(3, 3.4, 4), 50, 9))
+
+
+def weighted_tardiness(jobs: int, data: Path) -> Iterator[Case]:
+    name = f"wt{jobs}"
+    with (data / "furnace" / "best_known.csv").open() as file:
+        best = {int(row["instance"]): float(row["twt"]) for row in csv.DictReader(file) if row["set"] == name}
+    numbers = np.array((data / "furnace" / f"{name}.txt").read_text().split(), float)
+    for number, instance in enumerate(numbers.reshape(-1, 3, jobs), 1):
+        workpieces = tuple(
+            Workpiece(str(job), Uncertain.of(time), Uncertain.of(due), weight=weight)
+            for job, (time, weight, due) in enumerate(instance.T.tolist())
+        )
+        problem = FurnaceProblem(f"{name}-{number}", (TARDINESS,), 1, workpieces)
+        yield Case(problem.name, FurnaceModel(), problem, 5, best[number])
+
+
+def generated(count: int, load: float, seed: int = 0) -> FurnaceProblem:
+    """Five families. `load` is the work, in full batches, over the time in which it arrives."""
+    rng = np.random.default_rng(seed)
+    capacity, family, size = 12, rng.integers(0, 5, count), rng.integers(1, 5, count)
+    time = (40 + 15 * family) * rng.uniform(0.7, 1.3, count)
+    arrival = rng.uniform(0, size @ time / capacity / load, count)
+    due = arrival + time + rng.uniform(60, 600, count)
+    workpieces = tuple(
+        Workpiece(
+            f"W{j}",
+            Uncertain.of(Triangle(0.9 * time[j], time[j], 1.2 * time[j])),
+            Uncertain.of(Triangle(due[j] - 15, due[j], due[j] + 30)),
+            float(arrival[j]),
+            float(rng.integers(1, 6)),
+            float(size[j]),
+            f"F{family[j]}",
+        )
+        for j in range(count)
+    )
+    return FurnaceProblem(f"{count}-load-{load:g}", OBJECTIVES, capacity, workpieces, GASES)
+
+
+def scale(_: Path) -> Iterator[Case]:
+    for count, load in ((200, 0.7), (2000, 0.7), (2000, 2), (10_000, 0.7)):
+        problem = generated(count, load)
+        yield Case(problem.name, FurnaceModel(), problem, 10)
+
+
+SUITES = {
+    "wt40": partial(weighted_tardiness, 40),
+    "wt100": partial(weighted_tardiness, 100),
+    "furnace-scale": scale,
+}

@@ -1,0 +1,49 @@
+"""The judge of furnace plans."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from models.furnace.problem import FurnacePlan, FurnaceProblem
+from models.furnace.schedule import expected, schedule
+from models.multiobjective.front import EQUAL
+from models.protocol import Verdict
+
+
+def evaluate(problem: FurnaceProblem, plan: FurnacePlan) -> Verdict:
+    untimeable = (*_listing_faults(problem, plan), *_started_faults(problem, plan))
+    faults = (*untimeable, *_loading_faults(problem, plan))
+    if untimeable:
+        return Verdict(faults, {})
+    timed = schedule(problem, plan)
+    values = {"energy": float(expected(timed.energy))} if problem.gases else {}
+    return Verdict(faults, values | {"tardiness": float(expected(timed.tardiness))})
+
+
+def _listing_faults(problem: FurnaceProblem, plan: FurnacePlan) -> Iterator[str]:
+    listed = Counter(name for batch in plan["batches"] for name in batch)
+    for name, count in listed.items():
+        if name not in problem.index:
+            yield f"Workpiece {name} is not one of this furnace's workpieces."
+        elif count > 1:
+            yield f"Workpiece {name} is listed {count} times."
+    yield from (f"Workpiece {name} is in no batch." for name in problem.index if name not in listed)
+    yield from (f"Batch {number} is empty." for number, batch in enumerate(plan["batches"], 1) if not batch)
+
+
+def _started_faults(problem: FurnaceProblem, plan: FurnacePlan) -> Iterator[str]:
+    for place, batch in enumerate(problem.started):
+        if place >= len(plan["batches"]) or set(plan["batches"][place]) != set(batch.workpieces):
+            yield f"Batch {place + 1} has already started, and must hold just {', '.join(batch.workpieces)}."
+
+
+def _loading_faults(problem: FurnaceProblem, plan: FurnacePlan) -> Iterator[str]:
+    """Started batches are facts, so only the others are held to the rules."""
+    done, index = len(problem.started), problem.index
+    for number, batch in enumerate(plan["batches"][done:], done + 1):
+        workpieces = [problem.workpieces[index[name]] for name in batch if name in index]
+        load = sum(workpiece.size for workpiece in workpieces)
+        if load > problem.capacity * (1 + EQUAL):
+            yield f"Batch {number} holds {load:.10g}, above the capacity of {problem.capacity:.10g}."
+        if len(families := {workpiece.family for workpiece in workpieces}) > 1:
+            names = ", ".join(family or "(blank)" for family in sorted(families))
+            yield f"Batch {number} mixes the families {names}."

@@ -1,0 +1,92 @@
+"""The MILP: each waiting workpiece takes one of a row of places, and a place that is used is a batch.
+
+Lengths and ends are bounded from below only. Both objectives grow with each of them, so a solution can
+overstate its plan but never flatter it.
+"""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from models.furnace.backlog import Backlog, backlog_of, plan_of
+from models.furnace.problem import FurnacePlan, FurnaceProblem
+from models.protocol import Formulation
+
+OPTIONS = {
+    # The trees are small and the bounds weak, so plain branching beats all that HiGHS adds to it.
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+def formulate(problem: FurnaceProblem) -> Formulation[FurnacePlan]:
+    backlog = backlog_of(problem)
+    model = pyo.ConcreteModel()
+    model.pieces = model.places = range(len(backlog.pieces))
+    model.takes = pyo.Var(model.pieces, model.places, domain=pyo.Binary)
+    model.rules = pyo.ConstraintList()
+    _load_batches(model, backlog)
+    values = {"energy": backlog.fixed_energy, "tardiness": backlog.fixed_tardiness}
+    model.cases = pyo.Block(range(len(backlog.cases)))
+    for number, case in enumerate(backlog.cases):
+        heating, end, tardiness = _time_batches(model, model.cases[number], backlog, number)
+        values["energy"] += float(case["heating_price"]) * heating + float(case["end_price"]) * end
+        values["tardiness"] += float(case["share"]) * tardiness
+
+    def plan() -> FurnacePlan:
+        places = [max(model.places, key=lambda k: model.takes[j, k].value) for j in model.pieces]
+        return plan_of(problem, np.array(places, int))
+
+    return Formulation(model, [values[each.name] for each in problem.objectives], plan, options=OPTIONS)
+
+
+def _load_batches(model: Any, backlog: Backlog) -> None:
+    """A batch holds one family, within the capacity. Unused places come last."""
+    family, share = backlog.pieces["family"].tolist(), (backlog.pieces["size"] / backlog.room).tolist()
+    members = {f: [j for j in model.pieces if family[j] == f] for f in sorted(set(family))}
+    model.holds = pyo.Var(list(members), model.places, domain=pyo.Binary)
+    used = [sum(model.holds[f, k] for f in members) for k in model.places]
+    for j in model.pieces:
+        model.rules.add(sum(model.takes[j, k] for k in model.places) == 1)
+    for k in model.places:
+        model.rules.add(used[k] <= (used[k - 1] if k else 1))
+        for f, pieces in members.items():
+            model.rules.add(sum(share[j] * model.takes[j, k] for j in pieces) <= model.holds[f, k])
+            model.rules.add(sum(model.takes[j, k] for j in pieces) >= model.holds[f, k])
+            for j in pieces:
+                model.rules.add(model.takes[j, k] <= model.holds[f, k])
+
+
+def _time_batches(model: Any, block: Any, backlog: Backlog, case: int) -> tuple[Any, Any, Any]:
+    """Return one case's minutes of heating, last end and tardiness."""
+    ready = np.maximum(backlog.pieces["arrival"], backlog.cases["free"][case])
+    if not len(ready):
+        return 0.0, float(backlog.cases["free"][case]), 0.0
+    origin = float(ready.min())  # counting from here keeps the coefficients small
+    ready, due = (ready - origin).tolist(), (backlog.due[:, case] - origin).tolist()
+    time = backlog.time[:, case].tolist()
+    block.start = pyo.Var(model.places, domain=pyo.NonNegativeReals)
+    block.length = pyo.Var(model.places, domain=pyo.NonNegativeReals)
+    block.late = pyo.Var(model.pieces, bounds=lambda _, j: (max(0, ready[j] + time[j] - due[j]), None))
+    ends = [block.start[k] + block.length[k] for k in model.places]
+    for before, k in pairwise(model.places):
+        model.rules.add(block.start[k] >= ends[before])
+    longest = sorted(time, reverse=True)
+    for k in model.places:
+        latest = max(ready) + sum(longest[: k + 1])
+        for j in model.pieces:
+            passed = sum(model.takes[j, earlier] for earlier in range(k))
+            model.rules.add(block.length[k] >= time[j] * model.takes[j, k])
+            model.rules.add(block.start[k] >= ready[j] * model.takes[j, k] + (ready[j] + time[j]) * passed)
+            if latest > due[j]:
+                model.rules.add(block.late[j] >= ends[k] - due[j] - (latest - due[j]) * passed)
+    tardiness = sum(weight * block.late[j] for j, weight in enumerate(backlog.pieces["weight"].tolist()))
+    return sum(block.length.values()), origin + ends[-1], tardiness

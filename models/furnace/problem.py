@@ -1,0 +1,126 @@
+"""A furnace, what it must heat, and what it has already charged. Times are minutes from its start."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple, TypedDict
+
+import numpy as np
+
+from models.arrays import Floats
+from models.multiobjective.front import EQUAL
+from models.protocol import Objective
+from models.uncertainty.numbers import Triangle, Uncertain
+
+ENERGY = Objective("energy", "Energy", "expected MJ of gas burnt, heating and idling")
+TARDINESS = Objective("tardiness", "Tardiness", "expected minutes late, times each workpiece's weight")
+OBJECTIVES = (ENERGY, TARDINESS)
+
+
+class FurnacePlan(TypedDict):
+    batches: list[list[str]]
+    """In order, the started ones first."""
+
+
+@dataclass(frozen=True)
+class Workpiece:
+    name: str
+    time: Uncertain
+    due: Uncertain
+    arrival: float = 0.0
+    weight: float = 1.0
+    size: float = 1.0
+    family: str = ""
+    """Those without one may share a batch with each other, and with no others."""
+
+
+@dataclass(frozen=True)
+class Gas:
+    name: str
+    heating_value: Triangle
+    flow_active: float
+    flow_idle: float
+
+
+@dataclass(frozen=True)
+class StartedBatch:
+    workpieces: tuple[str, ...]
+    start: float
+
+
+class Columns(NamedTuple):
+    """The workpieces as arrays. A triangle is a row of low, mode and high."""
+
+    time: Floats
+    due: Floats
+    arrival: Floats
+    weight: Floats
+    size: Floats
+
+
+def room_in(capacity: float) -> float:
+    """The most that a method loads: enough for 0.1 + 0.2 to fit in 0.3, and safely what the judge allows."""
+    return capacity * (1 + EQUAL / 2)
+
+
+def corners(triangle: Triangle) -> tuple[float, float, float]:
+    return triangle.low, triangle.mode, triangle.high
+
+
+@dataclass(frozen=True)
+class FurnaceProblem:
+    name: str
+    objectives: tuple[Objective, ...]
+    capacity: float
+    workpieces: tuple[Workpiece, ...]
+    gases: tuple[Gas, ...] = ()
+    started: tuple[StartedBatch, ...] = ()
+    now: float = 0.0
+    start: datetime | None = None
+    """The date and time of minute 0."""
+
+    def __post_init__(self) -> None:
+        charged = [name for batch in self.started for name in batch.workpieces]
+        rules = {
+            "workpieces have different names": len(self.index) == len(self.workpieces),
+            "a started workpiece is known, and in one batch": len(self.index.keys() & charged)
+            == len(charged),
+            "started batches are in order": all(a.start <= b.start for a, b in pairwise(self.started)),
+            "each workpiece fits": all(0 < each.size <= room_in(self.capacity) for each in self.waiting),
+            "no time or weight is negative": all(
+                each.time.triangle.low >= 0 and each.weight >= 0 for each in self.workpieces
+            ),
+            # Then neither objective gains from a longer or a later batch. Every method relies on that.
+            "idling burns no more than heating": all(
+                0 <= gas.flow_idle <= gas.flow_active and gas.heating_value.low >= 0 for gas in self.gases
+            ),
+            "energy has gases": bool(self.gases) or ENERGY not in self.objectives,
+            "now is not before minute 0": self.now >= 0,
+        }
+        if broken := [rule for rule, holds in rules.items() if not holds]:
+            raise ValueError(f"furnace {self.name} needs that {' and '.join(broken)}")
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {workpiece.name: row for row, workpiece in enumerate(self.workpieces)}
+
+    @cached_property
+    def waiting(self) -> tuple[Workpiece, ...]:
+        """The workpieces that are in no started batch."""
+        charged = {name for batch in self.started for name in batch.workpieces}
+        return tuple(workpiece for workpiece in self.workpieces if workpiece.name not in charged)
+
+    @cached_property
+    def columns(self) -> Columns:
+        return Columns(
+            np.array([corners(each.time.triangle) for each in self.workpieces], float).reshape(-1, 3),
+            np.array([corners(each.due.triangle) for each in self.workpieces], float).reshape(-1, 3),
+            np.array([each.arrival for each in self.workpieces], float),
+            np.array([each.weight for each in self.workpieces], float),
+            np.array([each.size for each in self.workpieces], float),
+        )
+
+    def plan(self, batches: list[list[str]]) -> FurnacePlan:
+        """The started batches, and then these."""
+        return {"batches": [*(list(batch.workpieces) for batch in self.started), *batches]}

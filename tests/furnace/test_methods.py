@@ -1,0 +1,128 @@
+"""The MILP, the kernels, the decoder and the evaluator, held against each other and against enumeration."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from models.compiled import new_rng
+from models.furnace.backlog import backlog_of, plan_of
+from models.furnace.bounds import lower_bounds
+from models.furnace.dynasearch import is_single_machine
+from models.furnace.moves import draft, new_kin, sort_kin
+from models.furnace.problem import OBJECTIVES
+from models.furnace.timeline import lay_out, new_timeline
+from models.furnace.trade import make, measure, new_trade, price
+from models.judge import judged, priced
+from models.multiobjective.exact import exact_front
+from models.solve import Request, solve
+from tests.fronts import assert_same_front, enumerated_front
+from tests.furnace.furnaces import MODEL, all_plans, furnace, piece, random_furnace
+
+
+def vectors(problem, findings):
+    return [judged(MODEL, problem, point).vector for point in findings.front]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_milp_alone_finds_the_enumerated_front(seed):
+    problem = random_furnace(seed, waiting=min(seed // 2, 4))
+    found = vectors(problem, exact_front(MODEL, problem))
+    assert_same_front(found, enumerated_front(MODEL, problem, all_plans(problem)))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_search_finds_the_enumerated_front_and_its_bounds_hold(seed):
+    problem = random_furnace(seed, waiting=min(seed // 2, 5))
+    front = enumerated_front(MODEL, problem, all_plans(problem))
+    outcome = solve(Request(MODEL, problem, "search", seed, replay={"search": 12_000_000}))
+    assert_same_front(vectors(problem, outcome.findings), front)
+    bounds = lower_bounds(backlog_of(problem))
+    for objective, best in zip(problem.objectives, np.min(front, axis=0), strict=True):
+        assert bounds[objective.name] <= best + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_trade_costs_what_it_was_priced_at_and_no_less_than_its_estimate(seed):
+    problem = replace(random_furnace(seed, waiting=25), objectives=OBJECTIVES)
+    backlog, rng = backlog_of(problem), new_rng(seed)
+    line, kin, trade = new_timeline(backlog), new_kin(backlog), new_trade(backlog)
+    line.slot_of[:] = np.argsort(np.argsort(backlog.pieces["arrival"]))
+    for _ in range(40):
+        lay_out(backlog, line)
+        sort_kin(backlog, line, kin)
+        values = line.values.copy()
+        for made in range(5):
+            while not (draft(backlog, line, kin, trade, rng) and measure(backlog, trade)):
+                pass
+            change = np.array(price(backlog, line, trade, True))
+            assert made or (price(backlog, line, trade, False) <= change + 1e-6).all()
+            make(backlog, line, trade)
+            values += change
+            assert priced(MODEL, problem, plan_of(problem, line.slot_of)).vector == pytest.approx(values)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_dynasearch_matches_dynamic_programming_over_subsets(seed):
+    jobs = np.random.default_rng(seed).integers(1, (60, 250, 10), (12, 3)).tolist()
+    workpieces = [piece(str(j), time, due, weight=weight) for j, (time, due, weight) in enumerate(jobs)]
+    problem = furnace(*workpieces, capacity=1, gases=(), now=7)
+    assert is_single_machine(backlog_of(problem))
+    assert not is_single_machine(backlog_of(replace(problem, capacity=2)))
+    least = [0]
+    for done in range(1, 2 ** len(jobs)):
+        members = [j for j in range(len(jobs)) if done >> j & 1]
+        end = 7 + sum(jobs[j][0] for j in members)
+        least.append(min(least[done ^ 1 << j] + jobs[j][2] * max(0, end - jobs[j][1]) for j in members))
+    outcome = solve(Request(MODEL, problem, "search", replay={"search": 2_000_000}))
+    assert vectors(problem, outcome.findings) == [(least[-1],)]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_decoder_prices_truly_and_reaches_every_plan(seed):
+    problem = random_furnace(seed, waiting=3)
+    decoder = MODEL.decoder(problem)
+    population = np.random.default_rng(seed).random((600, decoder.keys))
+    population[:2] = [[0], [1]]
+    plans = [decoder.plan(keys) for keys in population]
+    true = [priced(MODEL, problem, plan).vector for plan in plans]
+    assert decoder.price(population)[0] == pytest.approx(np.array(true))
+    assert all(plan in plans for plan in all_plans(problem) if not MODEL.evaluate(problem, plan).faults)
+
+
+@pytest.mark.parametrize("method", ["nsga2", "mohs"])
+@pytest.mark.parametrize("waiting", [0, 1, 4])
+def test_the_evolutionary_methods_find_small_fronts(method, waiting):
+    problem = random_furnace(1, waiting)
+    outcome = solve(Request(MODEL, problem, method, replay={"search": 1500 if waiting > 1 else 100}))
+    assert_same_front(
+        vectors(problem, outcome.findings), enumerated_front(MODEL, problem, all_plans(problem))
+    )
+
+
+def test_a_long_search_is_repeatable_and_does_not_drift():
+    problem = random_furnace(0, waiting=300)
+    one, other = (solve(Request(MODEL, problem, "search", replay={"search": 30_000_000})) for _ in range(2))
+    assert one.findings == other.findings
+    claimed = [point.vector for point in one.findings.front]
+    assert np.array(claimed) == pytest.approx(np.array(vectors(problem, one.findings)), rel=1e-10)
+
+
+def test_the_search_stops_when_nothing_is_late():
+    problem = furnace(*(piece(str(j), 10, 10 * j) for j in range(1, 40)), gases=())
+    assert solve(Request(MODEL, problem, "search")).stop == "proof"
+
+
+def test_a_replan_starts_from_the_published_plan_and_keeps_it_on_a_tie():
+    problem = furnace(*(piece(name, 10, 999) for name in "ABCDEF"))
+    published = {"batches": [["C", "F"], ["A", "E"], ["B", "D"]]}
+    outcome = solve(Request(MODEL, problem, published=published))
+    assert [point.plan for point in outcome.findings.front] == [published]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_plan_for_other_data_is_repaired(seed):
+    old, new = random_furnace(seed, waiting=12), random_furnace(seed + 100, waiting=8 + seed)
+    published = solve(Request(MODEL, old, "search", replay={"search": 1})).findings.front[0].plan
+    outcome = solve(Request(MODEL, new, "search", published=published, replay={"search": 1}))
+    assert vectors(new, outcome.findings)
