@@ -4,12 +4,14 @@ from typing import Any
 
 from tasks.kinds.balance.kind import BalanceKind
 from tasks.kinds.cells.kind import CellsKind
+from tasks.kinds.furnace.kind import FurnaceKind
 from tasks.kinds.protocol import Kind
 from tasks.kinds.sequence.kind import SequenceKind
 
 _KINDS: list[Kind[Any, Any]] = [
     BalanceKind(),
     SequenceKind(),
+    FurnaceKind(),
     CellsKind(),
 ]
 

@@ -1,0 +1,59 @@
+"""The furnace as the stages see it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from models.furnace.model import FurnaceModel
+from models.furnace.problem import OBJECTIVES, FurnacePlan, FurnaceProblem
+from tasks.kinds.furnace import report, summary
+from tasks.kinds.furnace.build import build
+from tasks.kinds.furnace.checks import check
+from tasks.kinds.furnace.glance import strip
+from tasks.kinds.furnace.sheets import CHARGES, charge_list, read_charge_list
+from tasks.kinds.furnace.tables import TABLES
+from tasks.kinds.protocol import EditedRow, Kind, Upstream
+from tasks.plant.faults import Fault
+from tasks.plant.site import Site
+from tasks.view import Block, Section, Sheet
+
+
+class FurnaceKind(Kind[FurnaceProblem, FurnacePlan]):
+    name = "furnace"
+    title = "Furnace batches"
+    tables = TABLES
+    objectives = OBJECTIVES
+    model = FurnaceModel()
+
+    def applies(self, site: Site) -> bool:
+        return True
+
+    def check(self, site: Site, wanted: Sequence[str]) -> Iterable[Fault]:
+        return check(site, wanted)
+
+    def build(
+        self, site: Site, wanted: Sequence[str], upstream: Upstream | None, published: FurnacePlan | None
+    ) -> FurnaceProblem:
+        return build(site, wanted)
+
+    def differences(self, old: FurnacePlan, new: FurnacePlan) -> list[str]:
+        return summary.differences(old, new)
+
+    def headline(self, problem: FurnaceProblem, plan: FurnacePlan) -> str:
+        return summary.headline(problem, plan)
+
+    def details(self, problem: FurnaceProblem, plan: FurnacePlan) -> dict[str, Any]:
+        return summary.details(problem, plan)
+
+    def section(self, problem: FurnaceProblem, plan: FurnacePlan, seed: int) -> Section:
+        return report.section(problem, plan, seed)
+
+    def glance(self, problem: FurnaceProblem, plan: FurnacePlan) -> Sequence[Block]:
+        return [strip(problem, plan)] if plan["batches"] else []
+
+    def sheets(self, problem: FurnaceProblem, plan: FurnacePlan) -> Sequence[Sheet]:
+        return [charge_list(problem, plan)]
+
+    def read_sheets(
+        self, problem: FurnaceProblem, sheets: Mapping[str, Sequence[EditedRow]]
+    ) -> tuple[FurnacePlan, list[Fault]]:
+        return read_charge_list(sheets.get(CHARGES, ()))

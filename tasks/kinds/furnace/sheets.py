@@ -1,0 +1,62 @@
+"""The charge list, and reading it back after a planner has edited it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from models.furnace.problem import FurnacePlan, FurnaceProblem
+from models.furnace.schedule import schedule
+from tasks.kinds.furnace.clock import moment
+from tasks.kinds.protocol import EditedRow
+from tasks.plant.faults import Fault
+from tasks.view import Cell, Sheet
+
+CHARGES = "Charges"
+COLUMNS = (
+    *("batch", "workpiece", "family", "size"),
+    *("start", "end", "end_low", "end_high", "due", "possibility_late", "status"),
+)
+
+
+def charge_list(problem: FurnaceProblem, plan: FurnacePlan) -> Sheet:
+    timed = schedule(problem, plan)
+    possibility = timed.possibility_late.round(3).tolist()
+    rows: list[list[Cell]] = []
+    for place, names in enumerate(plan["batches"]):
+        low, mode, high = timed.ends[place]
+        times = [moment(problem, minutes) for minutes in (timed.starts[place, 1], mode, low, high)]
+        status = "started" if place < len(problem.started) else None
+        for name in names:
+            row = problem.index[name]
+            each = problem.workpieces[row]
+            due = moment(problem, each.due.triangle.mode)
+            rows.append(
+                [place + 1, name, each.family or None, each.size, *times, due, possibility[row], status]
+            )
+    return Sheet(CHARGES, COLUMNS, rows)
+
+
+def read_charge_list(rows: Sequence[EditedRow]) -> tuple[FurnacePlan, list[Fault]]:
+    """The `batch` column gives the order, so sorting changes nothing; batch 2.5 goes between 2 and 3."""
+    batches: dict[float, list[str]] = defaultdict(list)
+    faults = []
+    for row in rows:
+        number = _number(row.cells.get("batch", ""))
+        if not math.isfinite(number):
+            faults.append(_fault(row, "batch", "This is no batch number.", "Give the batch's place, from 1."))
+        elif not row.cells.get("workpiece"):
+            faults.append(_fault(row, "workpiece", "The workpiece is blank.", "Name it, or delete the row."))
+        else:
+            batches[number].append(row.cells["workpiece"])
+    return {"batches": [batches[number] for number in sorted(batches)]}, faults
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
+
+
+def _fault(row: EditedRow, column: str, problem: str, fix: str) -> Fault:
+    return Fault(problem, fix, sheet=CHARGES, row=row.number, column=column, value=row.cells.get(column, ""))
