@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from tasks.ingest import limits
 from tasks.ingest.layout import Body
 from tasks.ingest.names import Header, Vocabulary, folded, split_unit
-from tasks.ingest.numbers import in_ascii
+from tasks.ingest.numbers import both_readings, in_ascii
 from tasks.ingest.sheet import STORED, UnreadableError, check_height, filled, matches, strings
 from tasks.ingest.totals import TOTAL
 from tasks.ingest.units import is_unit
@@ -22,7 +22,7 @@ from tasks.plant.schema import Listing, Matrix, Table
 
 _DASH = "[-–—]*"
 _MARK = "(?i)[x×✓✔*]|yes|true"
-_NO_MARK = rf"{STORED}?0([.,]0*)?|(?i:no|false)"
+_NO_MARK = "(?i)no|false"
 _SPREAD = re.compile(r"(.+?)[ _](low|high|sd)", re.IGNORECASE)
 _TOP_UNITS = (
     "s",
@@ -126,9 +126,10 @@ def unfolded(body: Body, table: Table, keep_gaps: bool, findings: Findings) -> B
     absent = gaps & (not keep_gaps)
     if matrix.marks:
         cells = in_ascii(values[matrix.value])
-        absent |= matches(cells, _NO_MARK)
+        numbers = np.fmax(*both_readings(cells))
+        absent |= matches(cells, _NO_MARK) | (numbers == 0)
         marks = matches(cells, _MARK)
-        if (marks | absent | gaps | matches(cells, rf"{STORED}?1([.,]0*)?")).all() and not unit:
+        if (marks | absent | gaps | (numbers == 1)).all() and not unit:
             marks[:] = True
         values[matrix.value] = pc.if_else(marks, "", cells)
     kept = np.flatnonzero(~absent)

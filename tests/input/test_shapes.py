@@ -36,7 +36,7 @@ DEMAND = {"demand": "model,quantity\nA,2\nB,3\n"}
             "station,from_model,to_model,cost\nS,A,B,6\nS,B,A,5\n",
             "station,from,A,B\nS,A,,6\nS,B,5,\n",
         ),
-        ("routings", "part,machine\nP1,M1\nP2,M1\nP2,M2\n", "machine,P1,P2\nM1,1,1\nM2,0,1\n"),
+        ("routings", "part,machine\nP1,M1\nP2,M1\nP2,M2\n", "machine,P1,P2\nM1,1,1.0\nM2,0E+00,1\n"),
         ("routings", "part,machine\nP1,M1\nP2,M2\n", "Parts,M1,M2\nP1,x,\nP2,,X\n"),
         ("routings", "part,machine,time\nP1,M1,1\nP2,M2,2.5\n", "part,M1,M2\nP1,1,0\nP2,,2.5\n"),
     ],
