@@ -1,6 +1,7 @@
 """Each stage as a Prefect task. No other module of `tasks` imports Prefect."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, ParamSpec, TypeVar
 
 from prefect import Task
@@ -36,12 +37,13 @@ TASKS = Stages(**{name: _stage(name, function) for name, function in Stages()._a
 publish = _stage("publish", publish_run)
 
 
-def _solve(solvers: Solvers, request: Request[Any], problem: str) -> Attempt:
-    return solvers.solve(request)
+def _solve(solve: Callable[[], Attempt], problem: str) -> Attempt:
+    """Prefect and Dask both take containers apart, but leave a function whole."""
+    return solve()
 
 
 _SOLVE = _task("solve", _solve, "solve {problem}")
 
 
 def submit_solve(runner: TaskRunner[Any], solvers: Solvers, job: Job, request: Request[Any]) -> Pending:
-    return runner.submit(_SOLVE, {"solvers": solvers, "request": opaque(request), "problem": str(job)})
+    return runner.submit(_SOLVE, {"solve": partial(solvers.solve, request), "problem": str(job)})

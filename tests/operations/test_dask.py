@@ -9,7 +9,9 @@ LOOPBACK_ONLY = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address",
 
 
 def test_a_cluster_gives_the_local_fronts_even_when_a_worker_is_killed(start, server, tmp_path):
-    lines = [{name: text.partition("\n")[2].replace("L1", f"L{n}") for name, text in LINE.items()} for n in (2, 3)]
+    lines = [
+        {name: text.partition("\n")[2].replace("L1", f"L{n}") for name, text in LINE.items()} for n in (2, 3)
+    ]
     for number, line in enumerate(lines):
         line["demand"] = line["demand"].replace("A,3", f"A,{21 + 2 * number}")
     plant, port = write_plant(tmp_path / "plant", LINE, *lines), free_port()
@@ -18,12 +20,23 @@ def test_a_cluster_gives_the_local_fronts_even_when_a_worker_is_killed(start, se
     workers = []
     for number in range(2):
         (home := tmp_path / f"worker-{number}").mkdir()
-        workers.append(start(DASK, "worker", address, "--nthreads", 1, "--no-nanny", *LOOPBACK_ONLY, cwd=home))
+        workers.append(
+            start(DASK, "worker", address, "--nthreads", 1, "--no-nanny", *LOOPBACK_ONLY, cwd=home)
+        )
     eventually(lambda: all("Registered to" in worker.output() for worker in workers), "the workers")
     local = answers(plantplan.solve(plant))
 
     def run_on_cluster(store):
-        return start(*COMMAND, "run", plant, "--dask", address, "--store", store, env={"PREFECT_API_URL": server.api_url})
+        return start(
+            *COMMAND,
+            "run",
+            plant,
+            "--dask",
+            address,
+            "--store",
+            store,
+            env={"PREFECT_API_URL": server.api_url},
+        )
 
     whole = run_on_cluster("whole")
     assert whole.wait() == 0
@@ -41,4 +54,6 @@ def test_a_cluster_gives_the_local_fronts_even_when_a_worker_is_killed(start, se
 
 def test_an_address_without_a_scheduler_is_a_usage_error(cli, tmp_path):
     plant = write_plant(tmp_path / "plant", LINE)
-    assert "cluster cannot be used" in cli("run", plant, "--dask", f"tcp://127.0.0.1:{free_port()}", code=2).err
+    assert (
+        "cluster cannot be used" in cli("run", plant, "--dask", f"tcp://127.0.0.1:{free_port()}", code=2).err
+    )

@@ -7,7 +7,17 @@ from pathlib import Path
 import pytest
 
 import plantplan
-from tests.plants import COMMAND, LINE, edit, eventually, free_port, is_gone, manifests, solvers_of, write_plant
+from tests.plants import (
+    COMMAND,
+    LINE,
+    edit,
+    eventually,
+    free_port,
+    is_gone,
+    manifests,
+    solvers_of,
+    write_plant,
+)
 
 KILL_AT = """
 import os, pkgutil, sys
@@ -55,7 +65,9 @@ def good_run(_one_run, tmp_path):
     ],
 )
 def test_kill_9_at_each_stage(cli, start, server, good_run, function, is_solved, is_published):
-    run = start(sys.executable, "-c", KILL_AT, function, "run", "plant", env={"PREFECT_API_URL": server.api_url})
+    run = start(
+        sys.executable, "-c", KILL_AT, function, "run", "plant", env={"PREFECT_API_URL": server.api_url}
+    )
     assert run.wait() == -signal.SIGKILL
     assert (plantplan.load_run().run_id != good_run) == is_published
     cli("verify")
@@ -73,8 +85,12 @@ def test_a_head_that_a_kill_left_behind_is_no_fault_and_is_mended(cli, good_run)
     assert manifests("plantplan-store")[-1]["previous"]["run_id"] == second
 
 
-@pytest.mark.parametrize(("stop", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, 143)])
-def test_a_run_stopped_mid_solve_leaves_no_process_and_keeps_its_finished_solves(cli, start, good_run, stop, code):
+@pytest.mark.parametrize(
+    ("stop", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, 143)]
+)
+def test_a_run_stopped_mid_solve_leaves_no_process_and_keeps_its_finished_solves(
+    cli, start, good_run, stop, code
+):
     plant = write_plant(Path("other"), LINE, SLOW_LINE)
     edit(plant / "demand.csv", "L1,B,2", "L1,B,1")
     run = start(*COMMAND, "run", plant, "--time-limit", "600", "--workers", "2")

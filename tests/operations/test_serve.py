@@ -60,17 +60,28 @@ def test_serving_from_an_outage_to_a_shutdown(start, inbox, tmp_path):
 
     # Three nights were missed, and Prefect still holds a run for one of them.
     due = {"scheduled_time": (datetime.now(UTC) - timedelta(days=2)).isoformat()}
-    ask(api, f"deployments/{nightly['id']}/create_flow_run", state={"type": "SCHEDULED", "state_details": due})
+    ask(
+        api, f"deployments/{nightly['id']}/create_flow_run", state={"type": "SCHEDULED", "state_details": due}
+    )
     assert ended_runs(api, 2) == ["Completed", "Superseded"]
     (first,) = manifests(store)
     assert first["run_id"] in ask(api, "artifacts/filter")[0]["data"]
     names = eventually(lambda: len(runs := ask(api, "task_runs/filter")) == 7 and runs, "the tasks' records")
-    assert {run["name"] for run in names} >= {"ingest", "validate", "fit", "solve sequence L1", "rank", "publish"}
+    assert {run["name"] for run in names} >= {
+        "ingest",
+        "validate",
+        "fit",
+        "solve sequence L1",
+        "rank",
+        "publish",
+    }
 
     for old, new in ((2, 4), (4, 5), (5, 6)):
         edit(plant / "demand.csv", f"L1,B,{old}", f"L1,B,{new}")
     assert ended_runs(api, 3)[2:] == ["Completed"]
-    assert "L1,B,6" in (store / "runs" / manifests(store)[1]["run_id"] / "inputs/given/demand.csv").read_text()
+    assert (
+        "L1,B,6" in (store / "runs" / manifests(store)[1]["run_id"] / "inputs/given/demand.csv").read_text()
+    )
 
     edit(plant / "demand.csv", "L1,B,6", "L1,B,six")
     assert eventually(lambda: inbox.notices, "the watcher's notice")[0]["event"] == "rejected"
@@ -90,13 +101,20 @@ def test_serving_from_an_outage_to_a_shutdown(start, inbox, tmp_path):
 def test_on_the_users_server_the_schedule_fires_and_outlives_serve(start, server, tmp_path):
     plant = write_plant(tmp_path / "scheduled", LINE)
     serving = start(*COMMAND, "serve", plant, "--cron", "* * * * *", env={"PREFECT_API_URL": server.api_url})
-    assert eventually(lambda: manifests(tmp_path / "plantplan-store"), "a scheduled run")[0]["trigger"] == "nightly"
+    assert (
+        eventually(lambda: manifests(tmp_path / "plantplan-store"), "a scheduled run")[0]["trigger"]
+        == "nightly"
+    )
     family = serving.children(recursive=True)
     serving.terminate()
     serving.wait(120)
     eventually(lambda: all(map(is_gone, family)), "its run to end", 60)
-    (nightly,) = ask(server.api_url, "deployments/filter", deployments={"name": {"any_": ["scheduled"]}},
-                     flows={"name": {"any_": ["plantplan-nightly"]}})
+    (nightly,) = ask(
+        server.api_url,
+        "deployments/filter",
+        deployments={"name": {"any_": ["scheduled"]}},
+        flows={"name": {"any_": ["plantplan-nightly"]}},
+    )
     assert (nightly["paused"], nightly["schedules"][0]["active"]) == (False, True)
 
 
@@ -104,7 +122,15 @@ def test_the_work_pools_deployments_run_on_a_process_worker(start, server, tmp_p
     plant, store = write_plant(tmp_path / "plant", LINE), tmp_path / "store"
     env = {"PREFECT_API_URL": server.api_url, "PLANT": str(plant), "STORE": str(store)}
     ask(server.api_url, "work_pools/", name="plantplan", type="process")
-    deploy = start(PREFECT, "--no-prompt", "deploy", "--all", "--prefect-file", ROOT / "deployments/prefect.yaml", env=env)
+    deploy = start(
+        PREFECT,
+        "--no-prompt",
+        "deploy",
+        "--all",
+        "--prefect-file",
+        ROOT / "deployments/prefect.yaml",
+        env=env,
+    )
     assert deploy.wait() == 0
     start(PREFECT, "worker", "start", "--pool", "plantplan", env=env | {"PREFECT_WORKER_QUERY_SECONDS": "1"})
     eventually(lambda: ask(server.api_url, "work_pools/plantplan/workers/filter"), "the worker")
