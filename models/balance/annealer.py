@@ -12,9 +12,7 @@ from models.balance.units import FIT, Links, Units, links, places_of, station_co
 from models.compiled import new_rng
 from models.multiobjective.archive import Archive, compile_archive
 
-STAGES = 12
-"""The fewest temperatures of a run."""
-COOLING = 0.02
+COOLING = 0.03
 """The last temperature of a run, as a share of the first."""
 CALL_WORK = 60
 
@@ -24,27 +22,30 @@ class Annealer:
         compile_archive()  # first, or it would inherit the kernel's ban on making arrays
         self._units, self._rng = units, new_rng(seed)
         self._related = _relations(units)
-        self._move_work = 0.08 + 0.008 * units.load.shape[1] + 0.004 * len(self._related.to) / units.count
+        self._move_work = 0.06 + 0.007 * units.load.shape[1] + 0.004 * len(self._related.to) / units.count
 
     def offer(self, slots: Ints, cycle_time: float, taste: Taste, archive: Archive) -> None:
         """Price a balance, and archive it if it is feasible."""
         stations = station_count(slots)
-        state = self._state(places_of(slots, stations), stations)
-        anneal(self._line(stations, cycle_time), state, taste, 0, self._rng, archive)
+        state = self._state(places_of(slots, stations), np.ones(stations))
+        anneal(self._line(stations, cycle_time), state, taste, 0, 1.0, self._rng, archive)
 
     def run(
-        self, slots: Ints, stations: int, cycle_time: float, taste: Taste, moves: int, archive: Archive
+        self, slots: Ints, stations: int, cycle_time: float, taste: Taste, sweeps: int, archive: Archive
     ) -> Iterator[int]:
-        """Cool from the taste's temperature. The penalty rises while a rule is broken, and else falls."""
-        line, places = self._line(stations, cycle_time), self._resized(slots, stations)
-        stages = max(STAGES, int(moves * self._move_work * 2 / STEP))
-        for stage in range(stages):
-            state = self._state(places, stations)
-            heat = taste._replace(temperature=taste.temperature * COOLING ** (stage / (stages - 1)))
-            faults, moved = anneal(line, state, heat, moves // stages, self._rng, archive)
+        """Cool from the taste's temperature, starting from slots for any number of stations."""
+        line, places, pressure = (
+            self._line(stations, cycle_time),
+            self._resized(slots, stations),
+            np.ones(stations),
+        )
+        stride, cooling = 1 + int(STEP / 4 / len(places) / self._move_work), COOLING ** (1 / sweeps)
+        for done in range(0, sweeps, stride):
+            state, now = self._state(places, pressure), min(stride, sweeps - done)
+            cooled = Taste(*taste[:2], taste.penalty / cooling**done, taste.temperature * cooling**done)
+            moved = anneal(line, state, cooled, now, cooling, self._rng, archive)
             places = state.units[PLACE]
-            taste = taste._replace(penalty=min(max(taste.penalty * (1.5 if faults else 0.75), 0.3), 1e4))
-            yield CALL_WORK + int((moves / stages + moved + len(places)) * self._move_work)
+            yield CALL_WORK + int((now * len(places) + moved) * self._move_work)
 
     def _line(self, stations: int, cycle_time: float) -> Line:
         units, problem = self._units, self._units.problem
@@ -61,13 +62,11 @@ class Annealer:
             last_place=(2 if problem.u_shaped else 1) * stations - 1,
         )
 
-    def _state(self, places: Ints, stations: int) -> State:
-        rows = np.zeros((4, len(places)), np.int64)
-        rows[PLACE] = places
-        work = np.zeros((stations, self._units.load.shape[1]))
-        return State(
-            rows, np.zeros((3, stations), np.int64), work, np.zeros(2), np.zeros(len(places), np.int32)
-        )
+    def _state(self, places: Ints, pressure: Floats) -> State:
+        units, stations = np.zeros((4, len(places)), np.int64), np.zeros((5, len(pressure)), np.int64)
+        units[PLACE] = places
+        work = np.zeros((len(pressure), self._units.load.shape[1]))
+        return State(units, stations, work, pressure, np.zeros(2), np.zeros(len(places), np.int32))
 
     def _resized(self, slots: Ints, stations: int) -> Ints:
         """Places on a line of another length: light neighbours merge, or heavy stations gain an empty one."""

@@ -51,7 +51,7 @@ class CycleSearch(LayoutSearch):
         """The best cycle time with exactly so many stations, and with at most so many."""
         self._start = np.zeros(units.count, np.int64) if published is None else repaired(units, published)
         if self._lower < math.inf:
-            sum(self._anneal(self._start, self._ample, moves=0))
+            sum(self._anneal(self._start, self._ample, sweeps=30))
             if self._surveyed.slots is not None:
                 self.adopt(self._surveyed.slots)
 
@@ -88,7 +88,7 @@ class CycleSearch(LayoutSearch):
         if station_count(slots) == self._stations:
             self._best, self._upper = self._start, cycle_time
         else:
-            sum(self._anneal(slots, cycle_time, moves=20 * self._units.count + 2000))
+            sum(self._anneal(slots, cycle_time, sweeps=60))
 
     def _rounded_up(self, cycle_time: float) -> float:
         return math.ceil(cycle_time / self._grain - 1e-6) * self._grain if self._grain else cycle_time
@@ -134,25 +134,25 @@ class CycleSearch(LayoutSearch):
             found = yield from best_balances(
                 self._units, cycle_time, self._stations, np.zeros((0, 2)), np.zeros(2)
             )
-            if found is None:
+            if found and found[0]:
+                self.adopt(found[0][0])
+            elif not found or not found[1]:
                 return
-            if found:
-                self.adopt(found[0])
             else:
                 self._lower = self._upper
 
     def _annealing(self) -> Iterator[int]:
-        for moves in run_lengths(self._rng, self._units.count):
+        for sweeps in run_lengths(self._rng):
             below = self._just_below(self._upper)
             gain = 0.5 * 10 ** self._rng.uniform(-2, 0) * (below - self._lower)
-            yield from self._anneal(self._start, min(below, self._rounded_up(below - gain)), moves)
+            yield from self._anneal(self._start, min(below, self._rounded_up(below - gain)), sweeps)
 
-    def _anneal(self, start: Ints, cycle_time: float, moves: int) -> Iterator[int]:
+    def _anneal(self, start: Ints, cycle_time: float, sweeps: int) -> Iterator[int]:
         """Try to fit the stations into this cycle time; evening out the work helps it to do better."""
         size = self._units.load.sum() / self._units.count / cycle_time
         heat = max(size, 1e-9) * 10 ** self._rng.uniform(-2.5, -0.7)
-        archive, taste = new_archive(2, self._units.count, 3), Taste(0.0, 0.1, 2.0, float(heat))
-        for work in self._annealer.run(start, self._stations, cycle_time, taste, moves, archive):
+        archive, taste = new_archive(2, self._units.count, 3), Taste(0.0, 0.1, 1.0, float(heat))
+        for work in self._annealer.run(start, self._stations, cycle_time, taste, sweeps, archive):
             if archive.size[0]:
                 self.adopt(archive.codes[0])
             yield work

@@ -60,10 +60,10 @@ def in_turn(workers: Sequence[Worker], done: Callable[[], bool]) -> Iterator[int
         yield max(spent, 1)
 
 
-def run_lengths(rng: np.random.Generator, units: int) -> Iterator[int]:
-    """The moves of each annealing run: short at first, then ever longer ones among them."""
-    total = shortest = 60 * units + 1000
+def run_lengths(rng: np.random.Generator) -> Iterator[int]:
+    """The sweeps of each annealing run: short at first, then ever longer ones among them."""
+    total = shortest = 150
     while True:
-        moves = int(shortest * max(1.0, total / (10 * shortest)) ** rng.uniform(0.4, 1))
-        total += moves
-        yield moves
+        sweeps = int(shortest * max(1.0, total / (12 * shortest)) ** rng.uniform(0.6, 1))
+        total += sweeps
+        yield sweeps

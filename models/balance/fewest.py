@@ -105,5 +105,5 @@ def _spend(fewest: Fewest) -> None:
     spent = 0
     for work in fewest.steps(seed=0):
         spent += work
-        if spent >= (SURVEY_WORK if fewest.slots is not None else 5 * SURVEY_WORK):
+        if spent >= (SURVEY_WORK if fewest.slots is not None else 50 * SURVEY_WORK):
             return

@@ -17,9 +17,9 @@ from models.balance.units import FIT, Units
 
 MOST_UNITS = 62
 """A set is one 64-bit word."""
-MOST_LABELS = 400_000
-MOST_LOADS = 400_000
-"""On one label. Beyond either limit, the line is too large for this method."""
+WIDEST = 65_536
+MOST_LOADS = 200_000
+"""On one label. Beyond that, the line is too large for this method."""
 LOADS_A_MICROSECOND = 8
 
 EARLIER, LATER, ENEMIES, KIN, MATES = range(5)
@@ -47,7 +47,7 @@ class _Line(NamedTuple):
 class _Labels(NamedTuple):
     sets: Ints
     values: Floats
-    """The cost beyond plain stations and one place a task, and the imbalance."""
+    """The cost beyond plain stations and one place a task; the imbalance; and a bound on the final one."""
 
 
 class _Bench(NamedTuple):
@@ -61,19 +61,21 @@ class _Bench(NamedTuple):
 
 
 def best_balances(
-    units: Units, cycle_time: float, stations: int, known: Floats, wanted: Floats
-) -> Generator[int, None, list[Ints] | None]:
-    """Return the slots of every balance that no known vector matches, or None if there are too many to try.
+    units: Units, cycle_time: float, stations: int, known: Floats, wanted: Floats, width: int = WIDEST
+) -> Generator[int, None, tuple[list[Ints], bool] | None]:
+    """Return the slots of balances that no known vector matches, and whether those are all there are.
 
-    `known` has rows of cost and imbalance; `wanted` is 1 for each of the two that counts, and else 0.
+    `known` has rows of cost and imbalance; `wanted` is 1 for each of the two that counts, and else 0. After
+    each station, only the `width` most promising labels go on. None means that a station has too many loads.
     """
     line = _line(units, cycle_time, stations, wanted)
     least_cost = units.least_task_cost + units.problem.station_cost * stations
     beyond = known * (1 - 1e-9) - [least_cost * wanted[0] + 1e-10, 1e-10]
     work = np.zeros((units.count + 1, units.load.shape[1]))
     bench = _Bench(np.zeros(units.count, np.int64), work, beyond, np.zeros(2**16, np.int64))
-    children = _Labels(np.zeros((MOST_LABELS, 3), np.int64), np.zeros((MOST_LABELS, 2)))
-    layers = [_Labels(np.zeros((1, 3), np.int64), np.zeros((1, 2)))]
+    room = 2 * width + 2 * STEP * LOADS_A_MICROSECOND + MOST_LOADS
+    children = _Labels(np.zeros((room, 3), np.int64), np.zeros((room, 3)))
+    layers, complete = [_Labels(np.zeros((1, 3), np.int64), np.zeros((1, 3)))], True
     for left in reversed(range(stations)):
         row = count = 0
         while row < len(layers[-1].sets):
@@ -81,9 +83,14 @@ def best_balances(
             yield 30 + loads // LOADS_A_MICROSECOND
             if count < 0:
                 return None
-        layers.append(_non_dominated(children, count))
-        yield 50 + count // 3
-    return [_slots(layers, row, units.count) for row in range(len(layers[-1].sets))]
+            if row == len(layers[-1].sets) or count > 2 * width + 20_000:
+                yield 100 + count // 3
+                kept = _non_dominated(children, count)
+                complete, kept = complete and len(kept) <= width, _promising(children, kept)[:width]
+                count = len(kept)
+                children.sets[:count], children.values[:count] = children.sets[kept], children.values[kept]
+        layers.append(_Labels(children.sets[:count].copy(), children.values[:count].copy()))
+    return [_slots(layers, row, units.count) for row in range(len(layers[-1].sets))], complete
 
 
 def _line(units: Units, cycle_time: float, stations: int, wanted: Floats) -> _Line:
@@ -112,14 +119,21 @@ def _line(units: Units, cycle_time: float, stations: int, wanted: Floats) -> _Li
     )
 
 
-def _non_dominated(labels: _Labels, count: int) -> _Labels:
+def _non_dominated(labels: _Labels, count: int) -> Ints:
     sets, values = labels.sets[:count], labels.values[:count]
     order = np.lexsort((values[:, 1], values[:, 0].round(9), sets[:, PLACED]))
     # Ranks fall from each set to the next, so that one running minimum serves them all.
     ranks = np.unique(values[order, 1].round(11), return_inverse=True)[1]
     ranks -= count * np.unique(sets[order, PLACED], return_inverse=True)[1]
-    kept = order[np.diff(np.minimum.accumulate(ranks), prepend=count + 1) < 0]
-    return _Labels(sets[kept], values[kept])
+    return order[np.diff(np.minimum.accumulate(ranks), prepend=count + 1) < 0]
+
+
+def _promising(labels: _Labels, rows: Ints) -> Ints:
+    """Put first the most even label of each cost, then the second of each, and so on."""
+    costs, hopes = labels.values[rows, 0].round(9), labels.values[rows, 2]
+    order = np.lexsort((hopes, costs))
+    ranks = np.arange(len(rows)) - np.searchsorted(costs[order], costs[order])
+    return rows[order[np.argsort(ranks, kind="stable")]]
 
 
 def _slots(layers: list[_Labels], row: int, count: int) -> Ints:
@@ -155,7 +169,7 @@ def _extend(
                 fronts, backs = (fronts | bit, backs) if pick < size else (fronts, backs | bit)
                 bench.picks[depth] = pick
                 depth, loads = depth + 1, loads + 1
-                if count == len(children.sets) or loads > limit:
+                if loads > limit:
                     return row, -1, loads
                 children.sets[count, PLACED], children.sets[count, BACKS] = placed | fronts | backs, backs
                 children.sets[count, PARENT] = row
@@ -230,5 +244,5 @@ def _is_promising(line: _Line, bench: _Bench, labels: _Labels, row: int, left: i
             needed += line.weight[unit, bound] * (~placed >> unit & 1)
         if needed > left + 1e-6:
             return False
-    bench.latest[cell] = row
+    bench.latest[cell], labels.values[row, 2] = row, imbalance
     return True

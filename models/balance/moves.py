@@ -15,11 +15,12 @@ from models.multiobjective.archive import Archive, is_new, offer
 
 PLACE, GOAL, NEXT, MOVED = range(4)
 """The rows of a state's `units`. NEXT chains the units of a station; MOVED lists those of a move."""
-FIRST, AT_FRONT, AT_BACK = range(3)
-"""The rows of a state's `stations`."""
+FIRST, AT_FRONT, AT_BACK, CLASHES, SUSPECT = range(5)
+"""The rows of a state's `stations`. SUSPECT lists those that broke a rule when the sweep began."""
 BEFORE, AFTER, ENEMY, KIN, MATE = range(5)
 """How units are related. KIN are of one task, and MATE leads round a group."""
 RELATIONS = 5
+PRESS, EASE = 1.1, 0.97
 
 
 class Line(NamedTuple):
@@ -44,6 +45,8 @@ class State(NamedTuple):
     units: Ints
     stations: Ints
     work: Floats
+    pressure: Floats
+    """By station, a multiple of the penalty. It grows for as long as the station breaks a rule."""
     vector: Floats
     code: Ints
 
@@ -57,34 +60,34 @@ class Taste(NamedTuple):
 
 
 @kernel
-def anneal(line: Line, state: State, taste: Taste, moves: int, rng: Rng, archive: Archive) -> tuple[int, int]:
-    """Start from the places, and archive the cost and imbalance of each balance met.
+def anneal(
+    line: Line, state: State, taste: Taste, sweeps: int, cooling: float, rng: Rng, archive: Archive
+) -> int:
+    """Start from the places, and archive the cost and imbalance of the balances met. Return the units moved.
 
-    Return the rules that the last one breaks, and the units moved.
+    A sweep has a move for each unit, and ends by cooling and raising the penalty. With none, the start is just priced.
     """
-    for k in range(len(state.work)):
-        state.stations[FIRST, k] = -1
-    places, changed, effort = state.units[PLACE], True, 0
-    cost, clashes = _lay_out(line, state)
-    cost, imbalance, faults = cost + line.station_cost * len(state.work), 0.0, clashes
-    for k in range(len(state.work)):
-        extra, uneven, _, broken = _judge(line, state, k)
-        cost, imbalance, faults = cost + extra, imbalance + uneven, faults + broken
-    for _ in range(moves + 1):
-        if changed and faults == 0:
-            state.vector[0] = cost if taste.cost > 0 else 0.0
-            state.vector[1] = imbalance if taste.imbalance > 0 else 0.0
-            if is_new(archive, state.vector):
-                for unit in range(len(places)):
-                    state.code[unit] = 2 * _station(state, places[unit]) + (places[unit] >= len(state.work))
-                offer(archive, state.vector, state.code)
-        count, changed = _propose(line, state, rng), False
-        effort += count
-        if count > 0:
-            changed, dearer, less_even, broken = _try(line, state, taste, count, uniform(rng))
-            if changed:
-                cost, imbalance, faults = cost + dearer, imbalance + less_even, faults + broken
-    return faults, effort
+    moves, moved = len(line.load) if sweeps else 0, 0
+    task_cost = _lay_out(line, state)
+    for _ in range(max(1, sweeps)):
+        station_cost, imbalance, suspects = _review(line, state)
+        faults, changed = suspects, True
+        for move in range(moves + 1):
+            if changed and faults == 0:
+                state.vector[0] = station_cost + task_cost if taste.cost > 0 else 0.0
+                state.vector[1] = imbalance if taste.imbalance > 0 else 0.0
+                if is_new(archive, state.vector):
+                    _encode(state)
+                    offer(archive, state.vector, state.code)
+            count = _propose(line, state, suspects if faults else 0, rng) if move < moves else 0
+            moved, changed = moved + count, False
+            if count > 0:
+                changed, on_stations, on_tasks, uneven, broken = _try(line, state, taste, count, rng)
+                if changed:
+                    station_cost, task_cost = station_cost + on_stations, task_cost + on_tasks
+                    imbalance, faults = imbalance + uneven, faults + broken
+        taste = Taste(taste.cost, taste.imbalance, taste.penalty / cooling, taste.temperature * cooling)
+    return moved
 
 
 @inlined
@@ -98,22 +101,42 @@ def _span(related: Links, unit: int, relation: int) -> range:
 
 
 @inlined
-def _lay_out(line: Line, state: State) -> tuple[float, int]:
-    """Fill the empty stations. Return the cost of the tasks' places, and the apart rules broken."""
-    cost, clashes = 0.0, 0
+def _encode(state: State) -> None:
+    for unit, place in enumerate(state.units[PLACE]):
+        state.code[unit] = 2 * _station(state, place) + (place >= len(state.work))
+
+
+@inlined
+def _lay_out(line: Line, state: State) -> float:
+    """Fill the stations, which start as zeros. Return the cost of the tasks' places."""
+    for k in range(len(state.work)):
+        state.stations[FIRST, k] = -1
+    cost = 0.0
     for unit in range(len(line.load)):
         place = state.units[GOAL, unit] = state.units[PLACE, unit]
         k = _station(state, place)
         state.units[NEXT, unit], state.stations[FIRST, k] = state.stations[FIRST, k], unit
-        paid, enemies = _book(line, state, unit, place, 1, unit)
-        cost, clashes = cost + paid, clashes + enemies
-    return cost, clashes
+        cost += _book(line, state, unit, place, 1, unit)
+    return cost
 
 
 @inlined
-def _book(line: Line, state: State, unit: int, place: int, sign: int, known: int) -> tuple[float, int]:
-    """Add or remove a unit. Return the change in cost and clashes, counting the units below `known`."""
-    k, cost, clashes = _station(state, place), line.place_cost[unit], 0
+def _review(line: Line, state: State) -> tuple[float, float, int]:
+    """List and press the stations that break a rule. Return all stations' cost and imbalance, and how many."""
+    cost, imbalance, suspects = line.station_cost * len(state.work), 0.0, 0
+    for k in range(len(state.work)):
+        extra, uneven, excess = _judge(line, state, k)
+        cost, imbalance = cost + extra, imbalance + uneven
+        state.pressure[k] = min(max(state.pressure[k] * (PRESS if excess > 0 else EASE), 1.0), 1e4)
+        state.stations[SUSPECT, suspects] = k
+        suspects += excess > 0
+    return cost, imbalance, suspects
+
+
+@inlined
+def _book(line: Line, state: State, unit: int, place: int, sign: int, known: int) -> float:
+    """Add or remove a unit, among the units below `known`. Return the change in the cost of places."""
+    k, cost = _station(state, place), line.place_cost[unit]
     state.stations[AT_FRONT if place == k else AT_BACK, k] += sign
     for limit in range(len(line.limit)):
         state.work[k, limit] += sign * line.load[unit, limit]
@@ -121,52 +144,56 @@ def _book(line: Line, state: State, unit: int, place: int, sign: int, known: int
         if line.related.to[link] < known and state.units[PLACE, line.related.to[link]] == place:
             cost = 0.0
     for link in _span(line.related, unit, ENEMY):
-        enemy = line.related.to[link]
-        clashes += enemy < known and _station(state, state.units[PLACE, enemy]) == k
-    return sign * cost, sign * clashes
+        if line.related.to[link] < known and _station(state, state.units[PLACE, line.related.to[link]]) == k:
+            state.stations[CLASHES, k] += sign
+    return sign * cost
 
 
 @inlined
-def _judge(line: Line, state: State, k: int) -> tuple[float, float, float, int]:
-    """A station's crossover cost, its imbalance, how far it is from feasible, and whether it is at all."""
+def _judge(line: Line, state: State, k: int) -> tuple[float, float, float]:
+    """A station's crossover cost, its imbalance, and how far it is from feasible."""
     fronts, backs = state.stations[AT_FRONT, k], state.stations[AT_BACK, k]
     crosses = fronts > 0 and backs > 0
-    imbalance, excess = 0.0, 1.0 if fronts + backs == 0 else 0.0
+    imbalance, excess = 0.0, 0.2 * (state.stations[CLASHES, k] + (fronts + backs == 0))
     for model in range(len(line.mean)):
         imbalance += abs(state.work[k, model] - line.mean[model])
     for limit in range(len(line.limit)):
         excess += max(0.0, state.work[k, limit] + crosses * line.walk - line.limit[limit])
-    return crosses * line.crossover_cost, imbalance, excess, 1 if excess > 0 else 0
+    return crosses * line.crossover_cost, imbalance, excess
 
 
 @inlined
-def _try(line: Line, state: State, taste: Taste, count: int, luck: float) -> tuple[bool, float, float, int]:
-    """Make the move if it is accepted. Return that, and the change in cost, imbalance and rules broken."""
+def _try(
+    line: Line, state: State, taste: Taste, count: int, rng: Rng
+) -> tuple[bool, float, float, float, int]:
+    """Make the move if it is accepted. Return that, and the change in both costs, imbalance and faults."""
     units, lead = state.units, state.units[MOVED, 0]
     one, other = _station(state, units[PLACE, lead]), _station(state, units[GOAL, lead])
-    cost = imbalance = excess = 0.0
+    station_cost = task_cost = imbalance = owed = 0.0
     faults, accepted = 0, False
-    for sign in (-1, 1):  # judge both stations, swap places and goals, judge them again, and maybe swap back
+    # Judge both stations and swap places with goals; then judge them again, and maybe swap back.
+    for sign in (-1, 1):
         for turn in range(1 + (one != other)):
-            extra, uneven, over, broken = _judge(line, state, other if turn else one)
-            cost, imbalance = cost + sign * extra, imbalance + sign * uneven
-            excess, faults = excess + sign * (over + 0.01 * broken), faults + sign * broken
+            k = other if turn else one
+            extra, uneven, excess = _judge(line, state, k)
+            station_cost, imbalance = station_cost + sign * extra, imbalance + sign * uneven
+            if excess > 0:
+                owed, faults = owed + sign * state.pressure[k] * (excess + 0.005), faults + sign
         if sign > 0:
-            rise = taste.cost * cost + taste.imbalance * imbalance + taste.penalty * excess
-            accepted = rise <= 0 or (
-                rise < 20 * taste.temperature and luck < math.exp(-rise / taste.temperature)
+            rise = (
+                taste.cost * (station_cost + task_cost) + taste.imbalance * imbalance + taste.penalty * owed
             )
+            odds = -rise / taste.temperature
+            accepted = odds >= 0 or (odds > -15 and uniform(rng) < math.exp(odds))
         for unit in units[MOVED, : 0 if accepted else count]:
             units[PLACE, unit], units[GOAL, unit] = units[GOAL, unit], units[PLACE, unit]
             for row, way in ((GOAL, -1), (PLACE, 1)):
-                paid, clashes = _book(line, state, unit, units[row, unit], way, len(line.load))
-                if sign < 0:
-                    cost, excess, faults = cost + paid, excess + 0.2 * clashes, faults + clashes
+                task_cost += _book(line, state, unit, units[row, unit], way, len(line.load))
     for unit in units[MOVED, :count]:
         if accepted:
             _rechain(state, unit)
         units[GOAL, unit] = units[PLACE, unit]
-    return accepted, cost, imbalance, faults
+    return accepted, station_cost, task_cost, imbalance, faults
 
 
 @inlined
@@ -185,9 +212,11 @@ def _rechain(state: State, unit: int) -> None:
 
 
 @inlined
-def _propose(line: Line, state: State, rng: Rng) -> int:
+def _propose(line: Line, state: State, suspects: int, rng: Rng) -> int:
     """Set the goals of a shift, a swap or a longer exchange. Return how many units it moves, if any."""
     units, unit = state.units, below(rng, len(line.load))
+    if suspects > 0 and uniform(rng) < 0.4:
+        unit = max(0, _member(state, state.stations[SUSPECT, below(rng, suspects)], rng))
     style = uniform(rng)
     pulls = 1 if style < 0.3 else 2 if style < 0.75 else 3 if style < 0.95 else 4
     home, away, count = _station(state, units[PLACE, unit]), 0, 0
@@ -195,9 +224,7 @@ def _propose(line: Line, state: State, rng: Rng) -> int:
         returning = pull == 1 or (pull > 1 and uniform(rng) < 0.5)
         source, target = (away, home) if returning else (home, away)
         if pull > 0:
-            unit = state.stations[FIRST, source]
-            for _ in range(below(rng, state.stations[AT_FRONT, source] + state.stations[AT_BACK, source])):
-                unit = units[NEXT, unit]
+            unit = _member(state, source, rng)
             if unit < 0 or units[GOAL, unit] != units[PLACE, unit]:
                 break
         low, high = _window(line, state, unit, uniform(rng) < 0.25)
@@ -216,6 +243,15 @@ def _propose(line: Line, state: State, rng: Rng) -> int:
                 units[GOAL, moved] = units[PLACE, moved]
             return 0
     return count
+
+
+@inlined
+def _member(state: State, k: int, rng: Rng) -> int:
+    """Any unit of a station; -1 if it has none."""
+    unit = state.stations[FIRST, k]
+    for _ in range(below(rng, state.stations[AT_FRONT, k] + state.stations[AT_BACK, k])):
+        unit = state.units[NEXT, unit]
+    return unit
 
 
 @inlined

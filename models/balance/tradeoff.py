@@ -12,7 +12,7 @@ from models.balance.annealer import Annealer
 from models.balance.bounds import least_unevenness
 from models.balance.effort import LayoutSearch, Worker, in_turn, run_lengths
 from models.balance.fewest import station_limit, survey
-from models.balance.labels import MOST_UNITS, best_balances
+from models.balance.labels import MOST_UNITS, WIDEST, best_balances
 from models.balance.moves import Taste
 from models.balance.obstacles import out_of_range
 from models.balance.problem import COST, IMBALANCE, SPARE_STATIONS, BalancePlan, BalanceProblem
@@ -24,6 +24,7 @@ from models.protocol import Findings, Point
 
 PLANS_A_LENGTH = MOST_PLANS // 2
 """The archive's size for each number of stations."""
+_UNTHINNED = 2 * PLANS_A_LENGTH // 3
 
 
 class TradeoffSearch(LayoutSearch):
@@ -54,8 +55,8 @@ class TradeoffSearch(LayoutSearch):
         for fewest in dict.fromkeys([self._whole, self._split]):
             workers.insert(0, (self._counting(fewest.steps(self._seed + 1)), lambda: share))
         if self._units.count <= MOST_UNITS:
-            eager = 6.0 if self._units.count <= MOST_UNITS // 2 else 0.5
-            workers.append((self._enumerating(), lambda: 0.0 if self._split.is_open else eager))
+            eager = 6.0 if self._units.count <= MOST_UNITS // 2 else 1.5
+            workers.append((self._enumerating(), lambda: 0.5 if self._split.is_open else eager))
         return in_turn(workers, lambda: self.is_proven)
 
     def findings(self) -> Findings[BalancePlan]:
@@ -167,27 +168,34 @@ class TradeoffSearch(LayoutSearch):
         self._collect()
 
     def _enumerating(self) -> Iterator[int]:
-        for stations in self._lengths:
-            found = yield from best_balances(
-                self._units, self._cycle_time, stations, self.vectors(), self._wanted
-            )
-            if found is None:
-                return
-            for slots in found:
-                self._offer(slots)
-        self._enumerated = all(
-            archive.size[0] < 2 * PLANS_A_LENGTH // 3 for archive in self._archives.values()
+        """Narrow passes find good balances, which let a wider one drop enough labels to be complete."""
+        lengths = list(self._lengths)
+        for width in (WIDEST >> shift for shift in range(12, -1, -2)):
+            for stations in [stations for stations in lengths if stations in self._lengths]:
+                # While the limit on stations may yet fall, the known balances may not all last.
+                known, is_final = self.vectors(), not self._split.is_open
+                found = yield from best_balances(
+                    self._units, self._cycle_time, stations, known, self._wanted, width
+                )
+                if found is None:
+                    return
+                for slots in found[0]:
+                    self.adopt(slots)
+                if found[1] and is_final:
+                    lengths.remove(stations)
+        self._enumerated = set(lengths).isdisjoint(self._lengths) and all(
+            each.size[0] < _UNTHINNED for each in self._archives.values()
         )
 
     def _annealing(self) -> Iterator[int]:
-        for number, moves in enumerate(run_lengths(self._rng, self._units.count)):
+        for number, sweeps in enumerate(run_lengths(self._rng)):
             stations, taste = self._pick_length(), self._pick_taste()
             start = self._pick_start(stations, taste)
             if self._published is not None and number < 3:
                 start, taste = self._published, taste._replace(temperature=taste.temperature / 10)
                 stations = min(max(station_count(start), self._lengths[0]), self._lengths[-1])
             archive = self._archive(stations)
-            for work in self._annealer.run(start, stations, self._cycle_time, taste, moves, archive):
+            for work in self._annealer.run(start, stations, self._cycle_time, taste, sweeps, archive):
                 if archive.size[0]:
                     self._split.take(archive.codes[0].astype(np.int64))
                 yield work
@@ -208,8 +216,10 @@ class TradeoffSearch(LayoutSearch):
         size = max(self._units.load[:, :models].sum() / self._units.count / self._cycle_time, 1e-9)
         worth = size * 10 ** rng.uniform(-2.5, 1) / (float(np.median(self._extras)) if self._extras else 1.0)
         imbalance = self._wanted[1] * (0.05 if rng.random() < 0.15 else 1.0)
-        heat = size * 10 ** rng.uniform(-2, -0.3)
-        return Taste(float(self._wanted[0] * worth), float(imbalance), 10 ** rng.uniform(0, 1.3), float(heat))
+        heat = size * 10 ** rng.uniform(-1.9, -0.3)
+        return Taste(
+            float(self._wanted[0] * worth), float(imbalance), 10 ** rng.uniform(-0.5, 0.6), float(heat)
+        )
 
     def _pick_start(self, stations: int, taste: Taste) -> Ints:
         archive = self._archive(stations)
