@@ -65,10 +65,10 @@ class Attempt:
 
 def tactics(rng: np.random.Generator, u_shaped: bool) -> Iterator[Tactic]:
     """Ever wider beams, each with tastes of its own."""
-    patterns = [(BOTH,)] if u_shaped else [(FRONT,), (BACK,), (FRONT, BACK)]
+    patterns = [(BOTH,)] if u_shaped else [(FRONT,), (BACK,), (FRONT, BACK), (FRONT,), (BACK,)]
     for number in count():
-        scale = 2 ** min(24, number / 3)
-        width = int(scale ** rng.uniform(0.35, 0.9))
+        scale = 2 ** min(24, number / 3.5)
+        width = int(scale ** rng.uniform(0.3, 0.85))
         yield Tactic(
             width,
             budget=int(60 * scale / width),
@@ -76,7 +76,7 @@ def tactics(rng: np.random.Generator, u_shaped: bool) -> Iterator[Tactic]:
             bulk=10 ** rng.uniform(-2, -0.2),
             urgency=10 ** rng.uniform(-3, -0.7),
             caution=10 ** rng.uniform(-2, 0.5),
-            haste=10 ** rng.uniform(-1.5, 0.7),
+            haste=10 ** rng.uniform(-1, 0.8),
             seed=int(rng.integers(2**31)),
         )
 

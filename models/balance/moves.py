@@ -65,7 +65,7 @@ def anneal(
 ) -> int:
     """Start from the places, and archive the cost and imbalance of the balances met. Return the units moved.
 
-    A sweep has a move for each unit, and ends by cooling and raising the penalty. With none, the start is just priced.
+    A sweep has a move for each unit, then cools and raises the penalty. With none, the start is just priced.
     """
     moves, moved = len(line.load) if sweeps else 0, 0
     task_cost = _lay_out(line, state)
@@ -122,7 +122,7 @@ def _lay_out(line: Line, state: State) -> float:
 
 @inlined
 def _review(line: Line, state: State) -> tuple[float, float, int]:
-    """List and press the stations that break a rule. Return all stations' cost and imbalance, and how many."""
+    """List and press the stations that break a rule. Return the cost, the imbalance and their number."""
     cost, imbalance, suspects = line.station_cost * len(state.work), 0.0, 0
     for k in range(len(state.work)):
         extra, uneven, excess = _judge(line, state, k)
