@@ -62,4 +62,13 @@ def scale(_: Path) -> Iterator[Case]:
     yield Case("600x3000", MODEL, generated(600, 3000, 60), 10)
 
 
-SUITES = {"cells": matrices, "cells-scale": scale}
+def paper(_: Path) -> Iterator[Case]:
+    """With `--method exact`, this times the proof of its front of 13 plans."""
+    from flows.direct import validate
+    from tasks.settings.resolve import resolve
+
+    (job,) = validate(Path(__file__).parents[2] / "tests/reference/cells-paper", resolve(None, {}))[1]
+    yield Case("cells-paper", MODEL, job.problem(None), 120)
+
+
+SUITES = {"cells": matrices, "cells-paper": paper, "cells-scale": scale}

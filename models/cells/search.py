@@ -25,7 +25,6 @@ ROUND_WORK = 3_000
 PRICED_WORK = 10
 """About what a move costs with its split."""
 FEWEST_SWEEPS = 20
-"""A sweep is as many moves as there are items times cells."""
 LONGEST_SHARE = 0.25
 """Of the work so far, what one round may add."""
 CORNER_SHARE = 0.3
@@ -49,7 +48,7 @@ class CellSearch(Search[CellsPlan]):
         self._melting = max(1.0, 0.2 * len(problem.operations) / layouts.machines)
         """The heat at which machines still change cells freely."""
         self._work = 0
-        self.effort = int(min(4e8, 6_000 * layouts.items**2))
+        self.effort = min(300_000_000, 15_000 * layouts.items**2)
 
     def steps(self) -> Iterator[int]:
         layouts, spent = self._layouts, self._layouts.bench.work
@@ -92,7 +91,8 @@ class CellSearch(Search[CellsPlan]):
             cell, numbers = layouts.read(self._published)
             cells = self._nearest_count(len(numbers))
             yield self._aim(layouts.mended(cell, cells), cells, corners.mean(axis=0), 0.1, 5)
-        cells = self._nearest_count(round(math.sqrt(layouts.machines)))
+        route = len(self._problem.operations) / len(self._problem.parts)
+        cells = self._nearest_count(round(layouts.machines / max(1.0, route)))
         for sweeps in (2, 20):
             yield self._aim(
                 self._shuffled(cells), cells, corners.mean(axis=0), self._melting, sweeps, rough=True
@@ -147,8 +147,12 @@ class CellSearch(Search[CellsPlan]):
         cells = self._nearest_count(known + round(self._random.normal(0, 0.7 + known / 12)))
         return self._layouts.mended(self._random.permutation(known)[cell], cells), cells
 
+    def _sweep(self, cells: int) -> int:
+        """The moves that try each item in each of the cells that could suit it."""
+        return self._layouts.items * min(cells, 12)
+
     def _most_sweeps(self, cells: int) -> float:
-        return max(FEWEST_SWEEPS, LONGEST_SHARE * self._work / (self._layouts.items * cells))
+        return max(FEWEST_SWEEPS, LONGEST_SHARE * self._work / self._sweep(cells))
 
     def _nearest_count(self, cells: int) -> int:
         counts = self._problem.cell_counts
@@ -192,7 +196,7 @@ class CellSearch(Search[CellsPlan]):
             min_machines=limits.min_machines,
             max_machines=limits.max_machines,
             min_parts=limits.min_parts,
-            moves=int(sweeps * layouts.items * cells) + 1000,
+            moves=int(sweeps * self._sweep(cells)) + 1000,
             heat=float(heat),
             on_money=on[COST],
             on_spend=float(on_spend),

@@ -23,4 +23,4 @@ def size(problem: CellsProblem) -> Size:
     rows = len(problem.operations)
     if suits_pairs(problem) and problem.limits.cells is None:
         return Size(rows, 70, "routing rows")
-    return Size(rows * problem.cell_counts[-1], 80, "routing rows times cells")
+    return Size(rows * problem.cell_counts[-1] ** 2, 250, "routing rows times cells squared")

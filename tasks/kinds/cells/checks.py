@@ -12,7 +12,7 @@ from tasks.view import counted
 
 MOST_MACHINES = 600
 MOST_PARTS = 5_000
-MOST_OPERATIONS = 30_000
+MOST_OPERATIONS = 15_000
 MOST_LOAD = 1_000
 """In machines of one type."""
 
