@@ -8,7 +8,7 @@ import numpy as np
 Rows = list[dict[str, Any]]
 
 HEATERS, BOILERS = "Water heaters", "Wall boilers"
-HEATER_DEMAND = {"Instant 11 L": 90, "Instant 14 L": 60, "Storage 120 L": 60}
+HEATER_DEMAND = {"Instant 11 L": 120, "Instant 14 L": 90, "Storage 120 L": 30}
 HEATER_TIMES = {
     "Frame and tank": (88, 96, 148),
     "Burner fit": (104, 141, 92),

@@ -1,13 +1,15 @@
 """The sequence's mathematics, as the shared methods see it."""
 
-import itertools
-
 from models.protocol import Decoder, Formulation, Model, Search, Size, Verdict
 from models.sequence.evaluate import evaluate
 from models.sequence.problem import SETUP, VARIATION, SequencePlan, SequenceProblem
 
-MILP_LIMIT = 2_000
-"""In distinct orders; docs/benchmarks.md has the measurement."""
+MILP_LIMITS = (1_000_000, 100_000, 5_000, 300)
+"""In distinct orders, for 1, 2, 3 and more objectives; docs/benchmarks.md has the measurement."""
+MILP_STATIONS = 5
+"""On a line with more stations, the limits shrink in proportion."""
+MOST_ENUMERATED = 2_000_000
+"""Up to this many distinct orders, the search proves a front that is beyond the MILP by trying them all."""
 
 
 class SequenceModel(Model[SequenceProblem, SequencePlan]):
@@ -24,7 +26,10 @@ class SequenceModel(Model[SequenceProblem, SequencePlan]):
     ) -> Search[SequencePlan]:
         from models.sequence.search import SequenceSearch
 
-        return SequenceSearch(problem, seed, published)
+        size = self.size(problem)
+        return SequenceSearch(
+            problem, seed, published, enumerates=size.limit < size.amount <= MOST_ENUMERATED
+        )
 
     def decoder(self, problem: SequenceProblem) -> Decoder[SequencePlan]:
         from models.sequence.decoder import SequenceDecoder
@@ -32,10 +37,14 @@ class SequenceModel(Model[SequenceProblem, SequencePlan]):
         return SequenceDecoder(problem)
 
     def size(self, problem: SequenceProblem) -> Size:
-        return Size(problem.distinct_orders, MILP_LIMIT, "distinct orders")
+        limit = MILP_LIMITS[min(len(problem.objectives), len(MILP_LIMITS)) - 1]
+        limit = limit * MILP_STATIONS // max(MILP_STATIONS, len(problem.stations))
+        return Size(problem.distinct_orders, limit, "distinct orders")
 
     def compile(self) -> None:
+        from models.sequence.search import SequenceSearch
+
         setups = ((0.0, 1.0), (1.0, 0.0))
-        tiny = SequenceProblem("", (VARIATION, SETUP), ("A", "B"), (2, 2), (1.0, 1.0), setups=setups)
-        for _ in itertools.islice(self.search(tiny, 0).steps(), 12):
+        tiny = SequenceProblem("", (VARIATION, SETUP), ("A", "B"), (6, 6), (1.0, 1.0), setups=setups)
+        for _ in SequenceSearch(tiny, 0, None, enumerates=True).steps():
             pass

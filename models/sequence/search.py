@@ -9,20 +9,20 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.multiobjective.archive import new_archive, offer, points
-from models.multiobjective.front import tolerance
+from models.multiobjective.front import MOST_PLANS, tolerance
 from models.protocol import Findings, Search
 from models.sequence import starts
 from models.sequence.annealing import CALL, Annealer
 from models.sequence.bounds import counting_bounds
 from models.sequence.levelling import level
 from models.sequence.moves import style_for
-from models.sequence.neighbours import find_new_neighbour
 from models.sequence.pricing import Line, line_of, price
 from models.sequence.problem import SETUP, VARIATION, SequencePlan, SequenceProblem
+from models.sequence.short import find_new_neighbour, find_new_successor
 
 _SHORT = 60
 """Up to this many free units, pricing neighbours in full is worth a share of the work."""
-_NEIGHBOURS = 2_000
+_PRICED_AT_A_TIME = 2_000
 _FIRST_SWEEPS = 5
 """The moves for each unit in a strand's first run of annealing. Later runs grow longer."""
 _CORNER_HEAT, _TOUR_HEAT, _TRADE_OFF_HEAT = (0.1, 0.5), (0.2, 2.0), (0.15, 2.5)
@@ -41,25 +41,31 @@ class _Strand:
 
 
 class SequenceSearch(Search[SequencePlan]):
-    """Work is counted in units of one or two nanoseconds."""
+    """A unit of work takes one or two nanoseconds."""
 
-    def __init__(self, problem: SequenceProblem, seed: int, published: SequencePlan | None) -> None:
+    def __init__(
+        self, problem: SequenceProblem, seed: int, published: SequencePlan | None, enumerates: bool
+    ) -> None:
         self._problem, self._published = problem, published or problem.published
+        self._enumerates = enumerates
         self._rng = np.random.default_rng(seed)
         self._line = line_of(problem)
         self._archive = new_archive(len(problem.objectives), problem.units)
         self._free = problem.units - len(problem.launched)
         self._bounds = np.zeros(len(problem.objectives))
-        self._only_one_order = problem.distinct_orders == 1
-        self._price_work = 150 + problem.units * (8 + len(problem.stations) // 2 + 2 * len(problem.rules))
+        self._tried_all = problem.distinct_orders == 1
+        self._was_full = False
+        self._price_work = 300 + problem.units * (8 + len(problem.stations) // 2 + 2 * len(problem.rules))
         by_length = max(1e8 * math.sqrt(self._free), 6e3 * self._free**2)
         self.effort = int(min(by_length, 1e5 * problem.distinct_orders, 1.4e10))
+        if enumerates:
+            self.effort += int(2 * problem.distinct_orders * self._price_work)
 
     def steps(self) -> Iterator[int]:
         if self._published is not None:
             self._offer(starts.repaired(self._problem, self._published, self._rng))
         work = self._offer(starts.spread(self._problem, self._rng))
-        if not self._only_one_order:
+        if not self._tried_all:
             self._bounds[:] = list(counting_bounds(self._problem).values())
         yield work
         strands = self._strands()
@@ -86,7 +92,9 @@ class SequenceSearch(Search[SequencePlan]):
         if len(objectives) > 1:
             strands.append(_Strand(self._trade_offs(), 1.0))
             if self._free <= _SHORT:
-                strands.append(_Strand(self._neighbours(), 30 / self._free))
+                strands.append(_Strand(self._neighbours(), 30 / max(self._free, 10)))
+        if self._enumerates:
+            strands.append(_Strand(self._every_order(), 10.0))
         return strands
 
     def _least_variation(self, objective: int) -> Iterator[int]:
@@ -96,24 +104,24 @@ class SequenceSearch(Search[SequencePlan]):
 
     def _corner(self, objective: int) -> Iterator[int]:
         """Anneal one objective alone, for longer each time, until it meets its bound."""
-        annealer, weights = self._annealer(), self._alone(objective)
+        annealer, weights = self._annealer(self._line, self._problem.units), self._alone(objective)
         for run in itertools.count():
             annealer.start_at(self._best(weights))
-            for work in annealer.anneal(weights, self._heat(_CORNER_HEAT), _FIRST_SWEEPS * 1.3**run):
+            for work in annealer.anneal(weights, self._heat(*_CORNER_HEAT), _FIRST_SWEEPS * 1.3**run):
                 yield work + self._offer(annealer.order)
                 if self._is_met(objective):
                     return
 
     def _trade_offs(self) -> Iterator[int]:
         """Anneal under random weights, from the plan that suits them best. Some runs hold a corner."""
-        annealer, count = self._annealer(), len(self._bounds)
+        annealer, count = self._annealer(self._line, self._problem.units), len(self._bounds)
         for run in itertools.count():
             spans = self._spans()
             free = self._rng.exponential(size=count) ** 2 / spans
             held = self._alone(int(self._rng.integers(count))) * (self._rng.random() < _HELD_SHARE)
             weights = free + _OVERRIDING * held / spans
             annealer.start_at(self._best(weights))
-            heat, sweeps = self._heat(_TRADE_OFF_HEAT), _FIRST_SWEEPS + run / 10
+            heat, sweeps = self._heat(*_TRADE_OFF_HEAT), _FIRST_SWEEPS + run / 10
             for work in annealer.anneal(weights, heat, sweeps, gauge=free * (1 - held)):
                 yield work + self._offer(annealer.order)
 
@@ -129,7 +137,7 @@ class SequenceSearch(Search[SequencePlan]):
             annealer = self._annealer(line, len(lead) + len(outline))
             annealer.start_at(np.concatenate([lead, outline]).astype(np.int32))
             yield 20 * CALL + self._offer(starts.inflated(problem, outline))
-            yield from annealer.anneal(weights, self._heat(_TOUR_HEAT), 5 * _FIRST_SWEEPS * 1.2**run)
+            yield from annealer.anneal(weights, self._heat(*_TOUR_HEAT), 5 * _FIRST_SWEEPS * 1.2**run)
             outline = annealer.order[len(lead) :]
             yield self._offer(starts.inflated(problem, outline))
             if copies == 1:
@@ -139,23 +147,31 @@ class SequenceSearch(Search[SequencePlan]):
                 return
 
     def _neighbours(self) -> Iterator[int]:
-        walk, vector = self._annealer().walk, np.empty(len(self._bounds))
-        style = style_for(self._line.launched, len(walk.order), False, SETUP in self._problem.objectives)
+        line, archive = self._line, self._archive
+        walk, vector = self._annealer(line, self._problem.units).walk, np.empty(len(self._bounds))
+        style = style_for(line.launched, len(walk.order), False, SETUP in self._problem.objectives)
         while True:
             arrays = walk.order, walk.trial, vector, walk.rng
-            moves = find_new_neighbour(self._line, self._archive, style, *arrays, _NEIGHBOURS)
-            offer(self._archive, vector, walk.order)
-            yield 3 * CALL + moves * (self._price_work + 2 * int(self._archive.size[0]))
+            moves = find_new_neighbour(line, archive, style, *arrays, _PRICED_AT_A_TIME)
+            yield moves * (self._price_work + 2 * int(archive.size[0])) + self._offer(walk.order)
 
-    def _annealer(self, line: Line | None = None, length: int = 0) -> Annealer:
-        return Annealer(line or self._line, length or self._problem.units, int(self._rng.integers(2**62)))
+    def _every_order(self) -> Iterator[int]:
+        problem, vector = self._problem, np.empty(len(self._bounds))
+        order = starts.after_launched(problem, np.repeat(np.arange(len(problem.models)), problem.remaining))
+        yield self._offer(order)
+        while tried := find_new_successor(self._line, self._archive, order, vector, _PRICED_AT_A_TIME):
+            yield tried * self._price_work + self._offer(order)
+        self._tried_all = True
 
-    def _heat(self, between: tuple[float, float]) -> float:
-        low, high = between
+    def _annealer(self, line: Line, length: int) -> Annealer:
+        return Annealer(line, length, int(self._rng.integers(2**62)))
+
+    def _heat(self, low: float, high: float) -> float:
         return low * (high / low) ** self._rng.random()
 
     def _offer(self, order: Ints) -> int:
         """Return the work of it."""
+        self._was_full |= self._archive.size[0] == len(self._archive.vectors)
         offer(self._archive, price(self._line, order), order)
         return 2 * CALL + self._price_work
 
@@ -178,6 +194,8 @@ class SequenceSearch(Search[SequencePlan]):
         return bool(self._vectors()[:, objective].min() <= bound + tolerance(bound))
 
     def _proven(self) -> bool:
-        if self._archive.size[0] != 1:
-            return False
-        return self._only_one_order or all(map(self._is_met, range(len(self._bounds))))
+        """Every order was tried and no plan thinned away, or one plan meets every bound."""
+        size = int(self._archive.size[0])
+        if self._tried_all and not self._was_full and 0 < size <= MOST_PLANS:
+            return True
+        return size == 1 and all(map(self._is_met, range(len(self._bounds))))
