@@ -29,13 +29,13 @@ def weighted_tardiness(jobs: int, data: Path) -> Iterator[Case]:
         yield Case(problem.name, FurnaceModel(), problem, 5, best[number])
 
 
-def generated(count: int, load: float, seed: int = 0) -> FurnaceProblem:
+def generated(count: int, load: float, slack: float = 600) -> FurnaceProblem:
     """Five families. `load` is the work, in full batches, over the time in which it arrives."""
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(count)
     capacity, family, size = 12, rng.integers(0, 5, count), rng.integers(1, 5, count)
     time = (40 + 15 * family) * rng.uniform(0.7, 1.3, count)
     arrival = rng.uniform(0, size @ time / capacity / load, count)
-    due = arrival + time + rng.uniform(60, 600, count)
+    due = arrival + time + slack * rng.uniform(0.1, 1, count)
     workpieces = tuple(
         Workpiece(
             f"W{j}",
@@ -51,6 +51,14 @@ def generated(count: int, load: float, seed: int = 0) -> FurnaceProblem:
     return FurnaceProblem(f"{count}-load-{load:g}", OBJECTIVES, capacity, workpieces, GASES)
 
 
+def small(_: Path) -> Iterator[Case]:
+    """Around the size up to which `auto` tries the MILP."""
+    for count in (7, 8, 9):
+        for load in (0.2, 0.5, 2):
+            problem = generated(count, load, slack=60)
+            yield Case(problem.name, FurnaceModel(), problem, 20)
+
+
 def scale(_: Path) -> Iterator[Case]:
     for count, load in ((200, 0.7), (2000, 0.7), (2000, 2), (10_000, 0.7)):
         problem = generated(count, load)
@@ -60,5 +68,6 @@ def scale(_: Path) -> Iterator[Case]:
 SUITES = {
     "wt40": partial(weighted_tardiness, 40),
     "wt100": partial(weighted_tardiness, 100),
+    "furnace-small": small,
     "furnace-scale": scale,
 }

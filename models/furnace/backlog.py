@@ -69,8 +69,7 @@ def backlog_of(problem: FurnaceProblem) -> Backlog:
 def plan_of(problem: FurnaceProblem, batch_of: Ints) -> FurnacePlan:
     """Read a code: for each waiting workpiece a number, which orders the batches and may skip values."""
     order = np.argsort(batch_of, kind="stable")
-    waiting = problem.waiting
-    names = [waiting[row].name for row in order.tolist()]
+    names = problem.waiting_names[order].tolist()
     firsts = np.flatnonzero(np.diff(batch_of[order], prepend=-1)).tolist()
     return problem.plan([names[first:after] for first, after in pairwise([*firsts, len(names)])])
 

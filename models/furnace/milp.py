@@ -31,7 +31,11 @@ def formulate(problem: FurnaceProblem) -> Formulation[FurnacePlan]:
     backlog = backlog_of(problem)
     model = pyo.ConcreteModel()
     model.pieces = model.places = range(len(backlog.pieces))
-    model.takes = pyo.Var(model.pieces, model.places, domain=pyo.Binary)
+    # Branching on "in one of the places before k" halves the plans, where "in place k" would shave off a few.
+    model.passed = pyo.Var(model.pieces, range(len(model.places) + 1), domain=pyo.Binary)
+    model.takes = {
+        (j, k): model.passed[j, k + 1] - model.passed[j, k] for j in model.pieces for k in model.places
+    }
     model.rules = pyo.ConstraintList()
     _load_batches(model, backlog)
     values = {"energy": backlog.fixed_energy, "tardiness": backlog.fixed_tardiness}
@@ -42,7 +46,7 @@ def formulate(problem: FurnaceProblem) -> Formulation[FurnacePlan]:
         values["tardiness"] += float(case["share"]) * tardiness
 
     def plan() -> FurnacePlan:
-        places = [max(model.places, key=lambda k: model.takes[j, k].value) for j in model.pieces]
+        places = [sum(model.passed[j, k].value < 0.5 for k in model.places) for j in model.pieces]
         return plan_of(problem, np.array(places, int))
 
     return Formulation(model, [values[each.name] for each in problem.objectives], plan, options=OPTIONS)
@@ -55,7 +59,8 @@ def _load_batches(model: Any, backlog: Backlog) -> None:
     model.holds = pyo.Var(list(members), model.places, domain=pyo.Binary)
     used = [sum(model.holds[f, k] for f in members) for k in model.places]
     for j in model.pieces:
-        model.rules.add(sum(model.takes[j, k] for k in model.places) == 1)
+        model.passed[j, 0].fix(0)
+        model.passed[j, len(model.places)].fix(1)
     for k in model.places:
         model.rules.add(used[k] <= (used[k - 1] if k else 1))
         for f, pieces in members.items():
@@ -63,6 +68,7 @@ def _load_batches(model: Any, backlog: Backlog) -> None:
             model.rules.add(sum(model.takes[j, k] for j in pieces) >= model.holds[f, k])
             for j in pieces:
                 model.rules.add(model.takes[j, k] <= model.holds[f, k])
+                model.rules.add(model.takes[j, k] >= 0)
 
 
 def _time_batches(model: Any, block: Any, backlog: Backlog, case: int) -> tuple[Any, Any, Any]:
@@ -83,7 +89,7 @@ def _time_batches(model: Any, block: Any, backlog: Backlog, case: int) -> tuple[
     for k in model.places:
         latest = max(ready) + sum(longest[: k + 1])
         for j in model.pieces:
-            passed = sum(model.takes[j, earlier] for earlier in range(k))
+            passed = model.passed[j, k]
             model.rules.add(block.length[k] >= time[j] * model.takes[j, k])
             model.rules.add(block.start[k] >= ready[j] * model.takes[j, k] + (ready[j] + time[j]) * passed)
             if latest > due[j]:

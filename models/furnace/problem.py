@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple, TypedDict
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.arrays import Floats
 from models.multiobjective.front import EQUAL
@@ -110,6 +111,10 @@ class FurnaceProblem:
         """The workpieces that are in no started batch."""
         charged = {name for batch in self.started for name in batch.workpieces}
         return tuple(workpiece for workpiece in self.workpieces if workpiece.name not in charged)
+
+    @cached_property
+    def waiting_names(self) -> NDArray[np.object_]:
+        return np.array([workpiece.name for workpiece in self.waiting], object)
 
     @cached_property
     def columns(self) -> Columns:

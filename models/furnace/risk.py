@@ -3,16 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.arrays import Floats
 from models.furnace.problem import FurnacePlan, FurnaceProblem
 from models.furnace.schedule import MOMENT, Schedule
 
-ARRIVED_LATE, WAITED_FOR_FURNACE, WAITED_FOR_BATCH = (
-    "arrived late",
-    "waited for the furnace",
-    "waited for its batch",
-)
+ARRIVED_LATE = "arrived late"
+WAITED_FOR_FURNACE = "waited for the furnace"
+WAITED_FOR_BATCH = "waited for its batch"
 DRAWS = 3_000_000
 
 
@@ -43,25 +42,28 @@ def simulate(problem: FurnaceProblem, plan: FurnacePlan, seed: int) -> Risk:
 
 
 def reasons(timed: Schedule) -> list[str | None]:
-    """For each workpiece that may be late, why: at the most likely times or, if on time then, at the worst.
+    """Why each workpiece may be late: at the most likely times or, if on time then, at the worst."""
+    why = np.where(timed.minutes_late[:, 1] > MOMENT, _reasons_in(timed, 1), _reasons_in(timed, 2))
+    return [reason if may else None for reason, may in zip(why.tolist(), timed.possibility_late, strict=True)]
 
-    It arrived late if charging it alone, at once, would not do. Otherwise the longer of two waits is to
-    blame: for the furnace to come free, or for the rest of its batch to arrive and to heat through.
+
+def _reasons_in(timed: Schedule, case: int) -> NDArray[np.str_]:
+    """It arrived late if charging it alone, at once, would not do. Otherwise the longer wait is to blame.
+
+    It waits for the furnace while that heats others, and until `now`. It waits for its batch while the
+    furnace stands free, and while its batch runs on beyond its own time.
     """
-    problem, columns, batch = timed.problem, timed.problem.columns, timed.batch_of
-    rows = np.arange(len(batch))
-    case = np.where(timed.minutes_late[:, 1] > MOMENT, 1, 2)
-    alone = columns.arrival + columns.time[rows, case]
-    free = np.where(
-        batch < len(problem.started),
-        timed.starts[batch, case],
-        np.maximum(timed.free[batch, case], problem.now),
+    problem, columns = timed.problem, timed.problem.columns
+    starts, ends = timed.starts[:, case], timed.ends[:, case]
+    gaps = starts - np.maximum(timed.free[:, case], problem.now)
+    gaps[: len(problem.started)] = 0
+    idled = np.cumsum(gaps)
+    moments, idle_by_then = np.column_stack([starts - gaps, starts]), np.column_stack([idled - gaps, idled])
+    idled_on_arrival = np.interp(columns.arrival, moments.ravel(), idle_by_then.ravel()) if len(gaps) else 0
+    held = idled[timed.batch_of] - idled_on_arrival
+    for_furnace = starts[timed.batch_of] - columns.arrival - held
+    for_batch = held + (ends - starts)[timed.batch_of] - columns.time[:, case]
+    hopeless = columns.arrival + columns.time[:, case] > columns.due[:, 2 - case] + MOMENT
+    return np.select(
+        [hopeless, for_furnace >= for_batch], [ARRIVED_LATE, WAITED_FOR_FURNACE], WAITED_FOR_BATCH
     )
-    for_furnace = np.maximum(0, free - columns.arrival)
-    for_batch = timed.ends[batch, case] - alone - for_furnace
-    reason = np.select(
-        [alone > columns.due[rows, 2 - case] + MOMENT, for_furnace >= for_batch],
-        [ARRIVED_LATE, WAITED_FOR_FURNACE],
-        WAITED_FOR_BATCH,
-    )
-    return [why if may else None for why, may in zip(reason.tolist(), timed.possibility_late, strict=True)]

@@ -52,7 +52,8 @@ class FurnaceSearch(Search[FurnacePlan]):
         if self._published:
             self._offer(code_of(self._problem, repaired(self._problem, self._published)))
         self._offer(code_of(self._problem, first_come_first_served(self._problem)))
-        starts = (self._dispatch(number) for number in range(STARTS))
+        count = STARTS if self._count <= 2000 else STARTS // 6  # a dispatch takes quadratic time
+        starts = (self._dispatch(number) for number in range(count))
         improving = self._reorder() if dynasearch.is_single_machine(self._backlog) else self._rounds()
         for work in itertools.chain([1], starts, improving):
             yield work

@@ -94,6 +94,11 @@ def test_reasons():
     ]
 
 
+def test_a_wait_while_the_furnace_stands_free_is_a_wait_for_the_batch():
+    problem = furnace(piece("A", 10, 50), piece("B", 10, 999, arrival=100), piece("C", 10, 999, arrival=90))
+    assert reasons(schedule(problem, plan("C AB")))[0] == "waited for its batch"  # 90 minutes against 10
+
+
 def test_the_chance_of_being_late_has_its_closed_forms():
     normals = furnace(piece("A", Normal(100, 3), 103), piece("B", Normal(50, 4), Normal(163, 12)))
     assert simulate(normals, plan("A B"), 0).chance_late == pytest.approx(

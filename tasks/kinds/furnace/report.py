@@ -45,7 +45,7 @@ def _furnace_facts(timed: Schedule, risk: Risk) -> Facts:
         "Last batch ends" if problem.start else "Last batch ends, minute": moment(problem, timed.ends[-1, 1]),
         "Minutes idle": round(timed.idle_minutes[1]),
         "Workpieces that may be late": int(np.count_nonzero(timed.possibility_late)),
-        "Late on average": round(float(risk.chance_late.sum()), 1),
+        "Expected number late": round(float(risk.chance_late.sum()), 1),
     }
     return Facts("The furnace", items)
 
