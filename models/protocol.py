@@ -145,6 +145,8 @@ class Size:
     limit: float
     unit: str
     """What is counted, in the plural: "distinct orders"."""
+    buildable: bool = True
+    """False where the MILP would not fit in about 1 GB, so that even `exact` must do without it."""
 
 
 class Model(ABC, Generic[ProblemT, PlanT]):

@@ -42,17 +42,18 @@ class Request(Generic[PlanT]):
 
     def route(self) -> tuple[Method, str]:
         """The method to use, and why."""
-        if self.method != "auto":
+        if self.method not in ("auto", "exact"):
             return self.method, "It was asked for."
         size = self.model.size(self.problem)
-        small = size.amount <= size.limit
         amount = f"{size.amount:,.0f}" if size.amount < 1e9 else f"{size.amount:.1e}"
-        amount = amount if size.amount < 1e100 else "More than 1e100"
-        side = "within" if small else "above"
-        return (
-            "exact" if small else "search",
-            f"{amount} {size.unit}: {side} the MILP's limit of {size.limit:,.0f}.",
-        )
+        measure = f"{amount if size.amount < 1e100 else 'More than 1e100'} {size.unit}"
+        if self.method == "exact" and size.buildable:
+            return "exact", "It was asked for."
+        if self.method == "exact":
+            return "search", f"{measure}: the MILP that was asked for would not fit in memory."
+        if size.amount <= size.limit and size.buildable:
+            return "exact", f"{measure}: within the MILP's limit of {size.limit:,.0f}."
+        return "search", f"{measure}: above the MILP's limit of {size.limit:,.0f}."
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,7 @@ class KnapsackModel(Model):
         return _Halves(problem)
 
     def size(self, problem):
-        return Size(problem.items, 20, "items")
+        return Size(problem.items, 20, "items", buildable=problem.items < 1000)
 
     def compile(self):
         pass

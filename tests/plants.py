@@ -25,6 +25,7 @@ U_LINE = {
     + "".join(
         f"U1,T{n},A,{a}\nU1,T{n},B,{b}\n" for n, (a, b) in enumerate([(5, 3), (6, 7), (2, 4), (7, 2), (4, 6)])
     ),
+    "tasks": "line,task,cost\nU1,T1,0.1\nU1,T2,0.1\nU1,T4,0.1\n",
     "precedence": "line,before,after\nU1,T0,T1\nU1,T1,T3\nU1,T2,T3\nU1,T3,T4\n",
 }
 FURNACE = {

@@ -39,6 +39,11 @@ def test_auto_routes_by_size_and_says_why():
     assert Request(MODEL, Knapsack.random(0, items=21)).route()[0] == "search"
 
 
+def test_exact_falls_back_to_the_search_where_its_milp_cannot_be_built():
+    method, why = Request(MODEL, Knapsack.random(0, items=1000), "exact").route()
+    assert (method, "would not fit" in why) == ("search", True)
+
+
 @pytest.mark.parametrize("method", ["search", "nsga2", "mohs"])
 def test_the_work_recorded_at_a_time_limit_repeats_the_answer(method):
     request = Request(MODEL, Knapsack.random(2, items=30), method, seed=4, seconds=25)
