@@ -53,9 +53,9 @@ BOILER_STATIONS = {  # the word in a model's name that brings extra work, and ho
 }
 BOILER_CYCLE = 100
 BOILER_RULES = {
-    "LPG kit": ("LPG", 1, 6, 2),
+    "LPG kit": ("LPG", 3, 8, 2),
     "Large exchanger": ("3", 3, 5, 1),
-    "Open vent": ("Regular", 2, 5, 1),
+    "Open vent": ("Regular", 4, 8, 1),
 }
 MEASURED = ("Plate exchanger", "Fire test"), ("Combi 24", "Combi 30", "System 24")
 MEASUREMENTS = 30

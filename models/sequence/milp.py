@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -85,9 +84,10 @@ class _Milp:
         """Each deviation lies above its convex hull over whole counts, so the relaxation is exact."""
         total = 0.0
         for number, cost in enumerate(self.problem.variation_costs):
-            built = 0
+            built = 0.0
             for length in self.positions[1:] if cost else ():
-                built = built + self.takes[length - 1, number]
+                before, built = built, self._amount()
+                self.require(built == before + self.takes[length - 1, number])
                 whole, part = divmod(length * self.problem.counts[number], self.problem.units)
                 share = part / self.problem.units
                 deviation = self._amount()
@@ -113,10 +113,11 @@ class _Milp:
         total, units = 0.0, self.problem.units
         for rule in self.problem.rules:
             fitted = [self._at(position, rule.fitted) for position in self.positions]
+            laps, rest = divmod(rule.in_every, units)
+            allowed = rule.at_most - laps * int(np.dot(self.problem.counts, rule.fitted))
             for start in self.positions if self.problem.cyclic else range(units - rule.in_every + 1):
-                run = Counter((start + step) % units for step in range(rule.in_every))
                 excess = self._amount()
-                self.require(excess >= sum(laps * fitted[p] for p, laps in run.items()) - rule.at_most)
+                self.require(excess >= sum(fitted[(start + step) % units] for step in range(rest)) - allowed)
                 total += rule.weight * excess
         return total
 

@@ -1,7 +1,5 @@
 """Small lines for the tests."""
 
-import itertools
-
 import numpy as np
 
 from models.sequence.problem import OBJECTIVES, Rule, SequenceProblem, Station
@@ -62,6 +60,7 @@ def random_line(seed, units=6, objectives=None):
 
 
 def all_plans(problem):
-    waiting = np.repeat(range(len(problem.models)), problem.remaining).tolist()
-    orders = sorted(set(itertools.permutations(waiting)))
-    return [problem.plan(np.array([*problem.launched, *order])) for order in orders]
+    orders = [problem.launched]
+    for _ in range(problem.units - len(problem.launched)):
+        orders = [(*o, m) for o in orders for m, count in enumerate(problem.counts) if o.count(m) < count]
+    return [problem.plan(np.array(order)) for order in orders]

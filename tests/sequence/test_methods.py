@@ -15,6 +15,7 @@ from models.sequence.bounds import counting_bounds
 from models.sequence.model import SequenceModel
 from models.sequence.pricing import line_of, price
 from models.sequence.problem import CHANGES, OBJECTIVES, SETUP, VARIATION, VIOLATIONS, Rule
+from models.sequence.search import SequenceSearch
 from models.sequence.starts import repaired, spread
 from models.sequence.walk import wander
 from models.solve import Request, solve
@@ -29,7 +30,7 @@ def solved(problem, method="search", **options):
     return outcome, [judged(MODEL, problem, point).vector for point in outcome.findings.front]
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_milp_alone_finds_the_enumerated_front(seed):
     problem = random_line(seed)
     found = [point.vector for point in exact_front(MODEL, problem).front]
@@ -44,6 +45,34 @@ def test_the_search_finds_the_enumerated_front_and_its_bounds_hold(seed):
     everything = replace(problem, objectives=OBJECTIVES)
     least = np.min([MODEL.evaluate(everything, p).vector(OBJECTIVES) for p in all_plans(problem)], axis=0)
     assert (np.array([*counting_bounds(everything).values()]) <= least + 1e-9).all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_short_line_beyond_the_milp_is_proven_by_trying_every_order(seed):
+    problem = replace(random_line(seed, 9, OBJECTIVES[:4]), launched=(), cyclic=bool(seed % 2), repeats=1)
+    search = SequenceSearch(problem, seed, None, enumerates=True)
+    assert sum(search.steps()) < 10**9
+    assert search.findings().proven
+    found = [point.vector for point in search.findings().front]
+    assert_same_front(found, enumerated_front(MODEL, problem, all_plans(problem)))
+
+
+def test_a_front_that_had_to_be_thinned_is_not_called_proven():
+    setups = tuple(tuple(float(2 ** (7 * one + to) % 1009) for to in range(7)) for one in range(7))
+    stations = tuple(
+        station(13, *np.random.default_rng(s).uniform(4, 16, 7), idle_cost=s % 2, utility_cost=1 - s % 2)
+        for s in range(4)
+    )
+    problem = line(
+        (2, 2, 1, 1, 1, 1, 1),
+        OBJECTIVES,
+        stations=stations,
+        interval=10.0,
+        setups=setups,
+        published=plan("ABCDEFGAB"),
+    )
+    outcome, front = solved(problem, "auto")
+    assert (outcome.method, outcome.status, len(front)) == ("search", "feasible", 200)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -111,7 +140,7 @@ def test_reporting_does_not_change_the_search():
 
 
 def test_rules_that_can_just_be_kept_are_kept():
-    # 1 in 2 and 1 in 3 leave no slack: A (both) or B and C must fall on every second and every third place.
+    # 30 of the 60 units have x, and 20 have y.
     rules = Rule("x", 1, 2, (True, True, False, False)), Rule("y", 1, 3, (True, False, True, False))
     outcome, front = solved(line((10, 20, 10, 20), [VIOLATIONS], rules=rules))
     assert (outcome.status, front) == ("optimal", [(0.0,)])

@@ -17,10 +17,15 @@ _MOST_LABELS = 40
 _SHORT = 30
 
 
+def lane_colour(model: int) -> str:
+    """Lanes are named, so colours may repeat; the palette's pale yellow would vanish in a thin mark."""
+    return COLOURS[model % 6]
+
+
 def order_chart(problem: SequenceProblem, order: Ints) -> Chart:
     names = [chart_text(name) for name in problem.models]
     short = len(order) <= _SHORT
-    colours = [COLOURS[model % len(COLOURS)] for model in range(len(names))]
+    colours = [lane_colour(model) for model in range(len(names))]
     traces = [
         {
             "type": "scatter",

@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader
 
 from models.arrays import Flags
 from models.sequence.problem import SequencePlan, SequenceProblem
+from tasks.kinds.sequence.charts import lane_colour
 from tasks.view import COLOURS, Drawing
 
 _MOST_UNITS = 300
@@ -19,7 +20,7 @@ _TEMPLATES = Environment(loader=PackageLoader("tasks.kinds.sequence"), autoescap
 def glance(problem: SequenceProblem, plan: SequencePlan) -> Drawing:
     order = problem.order(plan["sequence"][:_MOST_UNITS])
     commonest = np.sort(np.argsort(-np.array(problem.counts), kind="stable")[:_MOST_LANES]).tolist()
-    lanes = [_lane(problem.models[m], COLOURS[m % len(COLOURS)], order == m) for m in commonest]
+    lanes = [_lane(problem.models[m], lane_colour(m), order == m) for m in commonest]
     if len(problem.models) > _MOST_LANES:
         lanes.append(_lane("The others", COLOURS[-1], ~np.isin(order, commonest)))
     if problem.units <= _SPELT_OUT:

@@ -109,8 +109,8 @@ def _risk_facts(planned: float, risk: Risk) -> Facts:
         "90th percentile": risk.ninetieth,
     }
     note = (
-        f"From {len(risk.utility):,} simulated passes, each time drawn on its own from its distribution."
-        " The planning times take every unit to be slow at once."
+        f"From {len(risk.utility):,} simulated passes, with every unit's times drawn afresh."
+        " The planning times allow the same margin on every unit."
     )
     return Facts("Risk: utility work", items, note)
 
