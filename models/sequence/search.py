@@ -57,7 +57,7 @@ class SequenceSearch(Search[SequencePlan]):
         self._was_full = False
         self._price_work = 300 + problem.units * (8 + len(problem.stations) // 2 + 2 * len(problem.rules))
         by_length = max(1e8 * math.sqrt(self._free), 6e3 * self._free**2)
-        self.effort = int(min(by_length, 1e5 * problem.distinct_orders, 1.4e10))
+        self.effort = int(min(by_length, 3e7 + 1e5 * problem.distinct_orders, 1.4e10))
         if enumerates:
             self.effort += int(2 * problem.distinct_orders * self._price_work)
 

@@ -186,7 +186,8 @@ def test_the_concerns_name_broken_rules_and_strained_stations():
     problem = line((2, 2), interval=10.0, stations=stations, rules=(Rule("roof", 1, 2, (True, False)),))
     assert [concern.text for concern in KIND.section(problem, plan("AABB"), 0).concerns] == [
         "The rule of at most 1 in 2 with roof is broken in 1 run, first from position 1.",
-        "Station Trim has 12 of work a unit on average, but a unit comes every 10. No order can make up for that.",
+        "Station Trim has 12 of work a unit on average, but a unit comes every 10."
+        " No order can make up for that.",
         "Station Paint should need a helper on about 1 of 4 units, most likely at position 2 (A, 100%).",
     ]
 
