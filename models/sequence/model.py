@@ -2,12 +2,13 @@
 
 from models.protocol import Decoder, Formulation, Model, Search, Size, Verdict
 from models.sequence.evaluate import evaluate
-from models.sequence.problem import SETUP, VARIATION, SequencePlan, SequenceProblem
+from models.sequence.problem import IDLE, SETUP, UTILITY, VARIATION, VIOLATIONS, SequencePlan, SequenceProblem
 
-MILP_LIMITS = (1_000_000, 100_000, 5_000, 300)
+MILP_LIMITS = (1_000_000_000, 100_000, 5_000, 300)
 """In distinct orders, for 1, 2, 3 and more objectives; docs/benchmarks.md has the measurement."""
 MILP_STATIONS = 5
 """On a line with more stations, the limits shrink in proportion."""
+MOST_TERMS = 1_000_000
 MOST_ENUMERATED = 2_000_000
 """Up to this many distinct orders, the search proves a front that is beyond the MILP by trying them all."""
 
@@ -39,7 +40,7 @@ class SequenceModel(Model[SequenceProblem, SequencePlan]):
     def size(self, problem: SequenceProblem) -> Size:
         limit = MILP_LIMITS[min(len(problem.objectives), len(MILP_LIMITS)) - 1]
         limit = limit * MILP_STATIONS // max(MILP_STATIONS, len(problem.stations))
-        return Size(problem.distinct_orders, limit, "distinct orders")
+        return Size(problem.distinct_orders, limit, "distinct orders", _terms(problem) <= MOST_TERMS)
 
     def compile(self) -> None:
         from models.sequence.search import SequenceSearch
@@ -48,3 +49,15 @@ class SequenceModel(Model[SequenceProblem, SequencePlan]):
         tiny = SequenceProblem("", (VARIATION, SETUP), ("A", "B"), (6, 6), (1.0, 1.0), setups=setups)
         for _ in SequenceSearch(tiny, 0, None, enumerates=True).steps():
             pass
+
+
+def _terms(problem: SequenceProblem) -> int:
+    """About how many coefficients the MILP has."""
+    asked, models = set(problem.objectives), len(problem.models)
+    for_each_binary = (
+        8
+        + (2 * len(problem.stations) if asked & {UTILITY, IDLE} else 0)
+        + (3 * models if SETUP in asked else 0)
+        + sum(min(rule.in_every, problem.units) for rule in problem.rules if VIOLATIONS in asked)
+    )
+    return problem.units * models * for_each_binary

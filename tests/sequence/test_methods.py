@@ -124,6 +124,11 @@ def test_the_variation_corner_is_that_of_a_dense_assignment(seed):
     assert outcome.findings.bounds == {"variation": pytest.approx(least)}
 
 
+def test_exact_leaves_a_line_too_large_for_its_milp_to_the_search():
+    assert Request(MODEL, random_line(0, 60, OBJECTIVES), "exact").route()[0] == "exact"
+    assert Request(MODEL, random_line(0, 15_000, OBJECTIVES), "exact").route()[0] == "search"
+
+
 def test_one_seed_gives_one_front():
     problem, work = random_line(3, 80, OBJECTIVES), {"search": 30_000_000}
     first, again, other = (solved(problem, seed=seed, replay=work)[0].findings for seed in (1, 1, 2))
