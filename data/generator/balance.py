@@ -60,9 +60,10 @@ def tables() -> dict[str, Rows]:
         if time
     ]
     line = {
-        "available_time": 27_000,
+        "available_time": 23_760,
         "conveyor_speed": 0.02,
-        "station_length": 3.2,
+        "station_length": 2.6,
+        "feasibility": 0.5,
         "basis": "average",
         "station_cost": 300,
         "crossover_factor": 1.1,

@@ -1,6 +1,5 @@
 """Local search on whole balances: evening out the work, and sparing duplicates and crossovers."""
 
-import heapq
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from models.arrays import Floats, Ints
 from models.balance.beam import STEP
 from models.balance.moves import AFTER, BEFORE, ENEMY, KIN, MATE, PLACE, RELATIONS, Line, State, Taste, anneal
+from models.balance.repair import resized
 from models.balance.units import FIT, Links, Units, links, places_of, station_count
 from models.compiled import new_rng
 from models.multiobjective.archive import Archive, compile_archive
@@ -36,7 +36,7 @@ class Annealer:
         """Cool from the taste's temperature, starting from slots for any number of stations."""
         line, places, pressure = (
             self._line(stations, cycle_time),
-            self._resized(slots, stations),
+            places_of(resized(self._units, slots, stations), stations),
             np.ones(stations),
         )
         stride, cooling = 1 + int(STEP / 4 / len(places) / self._move_work), COOLING ** (1 / sweeps)
@@ -67,36 +67,6 @@ class Annealer:
         units[PLACE] = places
         work = np.zeros((len(pressure), self._units.load.shape[1]))
         return State(units, stations, work, pressure, np.zeros(2), np.zeros(len(places), np.int32))
-
-    def _resized(self, slots: Ints, stations: int) -> Ints:
-        """Places on a line of another length: light neighbours merge, or heavy stations gain an empty one."""
-        old = np.unique(slots // 2, return_inverse=True)[1]
-        weight = np.bincount(old, self._units.load.sum(axis=1)).astype(float)
-        if len(weight) >= stations:
-            new = _merged(weight, stations)
-        else:
-            firsts = np.unique(self._units.group, return_index=True)[1]
-            new = _spaced(weight, np.bincount(old[firsts]), stations)
-        return places_of(2 * new[old] + slots % 2, stations)
-
-
-def _merged(weight: Floats, stations: int) -> Ints:
-    new = np.arange(len(weight))
-    for _ in range(len(weight) - stations):
-        merged = np.bincount(new, weight)
-        new[new > (merged[:-1] + merged[1:]).argmin()] -= 1
-    return new
-
-
-def _spaced(weight: Floats, groups: Ints, stations: int) -> Ints:
-    parts = np.ones(len(weight), np.int64)
-    queue = [(bool(groups[k] <= 1), -weight[k], k) for k in range(len(weight))]
-    heapq.heapify(queue)
-    for _ in range(stations - len(weight)):
-        k = queue[0][2]
-        parts[k] += 1
-        heapq.heapreplace(queue, (bool(groups[k] <= parts[k]), -weight[k] / parts[k], k))
-    return parts.cumsum() - parts
 
 
 def _relations(units: Units) -> Links:

@@ -5,7 +5,7 @@ from models.balance.problem import BalancePlan, BalanceProblem
 from models.protocol import Decoder, Formulation, Model, Search, Size, Verdict
 from models.uncertainty.numbers import Uncertain
 
-MILP_LIMIT = 12
+MILP_LIMIT = 14
 
 
 class BalanceModel(Model[BalanceProblem, BalancePlan]):

@@ -16,7 +16,7 @@ from models.balance.labels import MOST_UNITS, WIDEST, best_balances
 from models.balance.moves import Taste
 from models.balance.obstacles import out_of_range
 from models.balance.problem import COST, IMBALANCE, SPARE_STATIONS, BalancePlan, BalanceProblem
-from models.balance.repair import repaired
+from models.balance.repair import repaired, resized
 from models.balance.units import station_count
 from models.multiobjective.archive import Archive, new_archive
 from models.multiobjective.front import MOST_PLANS, non_dominated, tolerance
@@ -148,6 +148,8 @@ class TradeoffSearch(LayoutSearch):
         return self._archives[stations]
 
     def _offer(self, slots: Ints) -> None:
+        if self._lengths and station_count(slots) < self._lengths[0]:
+            slots = resized(self._units, slots, self._lengths[0])
         if (stations := station_count(slots)) in self._lengths:
             taste = Taste(float(self._wanted[0]), float(self._wanted[1]), penalty=1.0, temperature=1.0)
             self._annealer.offer(slots, self._cycle_time, taste, self._archive(stations))

@@ -45,9 +45,8 @@ def yamazumi(problem: BalanceProblem, plan: BalancePlan, stations: Sequence[Stat
     lines = [_level(name, limit, len(stations)) for name, limit in shown.items()]
     ticks = {"dtick": 1} if len(stations) <= _LABELLED else {}
     layout = {
-        "height": 290,
+        "height": 340,
         "barmode": "overlay",
-        "bargap": 0.12,
         "showlegend": True,
         "uniformtext": {"minsize": 9, "mode": "hide"},
         "xaxis": {"title": {"text": "Station"}, "range": [0.4, len(stations) + 0.6], "showgrid": False}
@@ -60,6 +59,7 @@ def yamazumi(problem: BalanceProblem, plan: BalancePlan, stations: Sequence[Stat
 def _bars(name: str, colour: str, labelled: bool) -> dict[str, Any]:
     return {column: [] for column in ("x", "y", "base", "text", "customdata")} | {
         "type": "bar",
+        "width": 0.88,
         "name": name,
         "marker": {"color": colour, "line": {"color": "#fff", "width": 1 if labelled else 0.3}},
         "textposition": "inside" if labelled else "none",

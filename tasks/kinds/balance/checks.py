@@ -111,8 +111,10 @@ def _loop(site: Site) -> Iterator[Fault]:
     try:
         sorter.prepare()
     except CycleError as error:
-        loop = error.args[1]
-        closing = max((rows[pair] for pair in pairwise(loop)), key=lambda r: r.number or 0)
+        steps = list(pairwise(error.args[1]))
+        last = max(range(len(steps)), key=lambda step: rows[steps[step]].number or 0)
+        closing, tasks = rows[steps[last]], [after for _, after in steps]
+        loop = [*tasks[last:], *tasks[: last + 1]]
         problem = f"On line {site.name}, precedence runs in a loop: {' → '.join(loop)}."
         yield closing.fault("after", problem, "Delete or reverse one of its steps.")
 
