@@ -32,7 +32,7 @@ def carried_over(problem: CellsProblem, published: CellsPlan) -> CellsPlan | Non
 
 
 def _best_cell(layouts: Layouts, cell: Ints, item: int, cells: int) -> int:
-    """Of the cells that the limits allow, the best by the objectives in their order."""
+    """Of the cells that it has operations with and the limits allow, the best by the objectives in order."""
 
     def rank(home: int) -> tuple[float, ...]:
         trial = cell.copy()
@@ -42,4 +42,5 @@ def _best_cell(layouts: Layouts, cell: Ints, item: int, cells: int) -> int:
         vector, unmet = layouts.values(trial)
         return unmet, *vector.tolist(), home != cell[item]
 
-    return min(range(cells), key=rank)
+    routed = layouts.shop.edges["other"][layouts.shop.first[item] : layouts.shop.first[item + 1]]
+    return min(sorted({int(cell[item]), *cell[routed].tolist()}), key=rank)

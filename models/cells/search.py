@@ -107,14 +107,13 @@ class CellSearch(Search[CellsPlan]):
                 yield from self._toward(random.choice(corners) if is_corner else mixed)
 
     def _deep(self, corner: Floats) -> Iterator[Round]:
-        """The longest round that the work so far allows, for one objective's best value."""
-        cell, cells = self._start(corner)
+        """A fresh start, as long as the work so far allows, for one objective's best value."""
+        _, cells = self._start(corner)
         sweeps = self._most_sweeps(cells)
-        if self._layouts.places[corner.argmax()] == COST:
-            yield self._priced(cell, cells, corner, sweeps, warmth=1.0)
-            return
         yield self._aim(self._shuffled(cells), cells, corner, 1.3 * self._melting, sweeps, rough=True)
-        if self._problem.needs_split:
+        if self._layouts.places[corner.argmax()] == COST:
+            yield self._priced(self._walk.cell, cells, corner, sweeps, warmth=1.0)
+        elif self._problem.needs_split:
             yield self._priced(self._walk.cell, cells, corner, FEWEST_SWEEPS, warmth=0.3)
 
     def _toward(self, weights: Floats) -> Iterator[Round]:
@@ -135,7 +134,7 @@ class CellSearch(Search[CellsPlan]):
     def _priced(self, start: Ints, cells: int, weights: Floats, sweeps: float, warmth: float) -> Round:
         """A round of about the work of so many rough sweeps, no hotter than it has the time to cool from."""
         sweeps /= PRICED_WORK
-        heat = warmth * min(0.2 * math.sqrt(sweeps), max(1.2, self._melting / 3))
+        heat = warmth * min(0.2 * math.sqrt(sweeps), max(1.0, self._melting / 5))
         return self._aim(start, cells, weights, heat, sweeps)
 
     def _start(self, weights: Floats) -> tuple[Ints, int]:

@@ -22,5 +22,5 @@ def suits_pairs(problem: CellsProblem) -> bool:
 def size(problem: CellsProblem) -> Size:
     rows = len(problem.operations)
     if suits_pairs(problem) and problem.limits.cells is None:
-        return Size(rows, 70, "routing rows")
+        return Size(rows, 80, "routing rows")
     return Size(rows * problem.cell_counts[-1] ** 2, 250, "routing rows times cells squared")
