@@ -67,11 +67,13 @@ def iterate(orders: Orders, rng: Rng, work: int) -> int:
     jobs, places, standing, done = orders.current, orders.places, orders.standing, 0
     count = len(jobs)
     while done < work:
-        saved = True
-        while saved:
-            _tabulate(jobs, places)
+        before = np.inf
+        _tabulate(jobs, places)
+        while places[count].tardiness < before:  # not the claimed saving, which may be mere rounding
+            before = places[count].tardiness
             done += _choose_moves(jobs, places)
-            saved = _make_moves(jobs, places)
+            _make_moves(jobs, places)
+            _tabulate(jobs, places)
         standing[1] = 0 if places[count].tardiness < standing[0] else standing[1] + 1
         if places[count].tardiness <= standing[0]:
             standing[0] = places[count].tardiness
@@ -134,7 +136,7 @@ def _choose_moves(jobs: Records, places: Records) -> int:
 
 
 @lean_kernel
-def _make_moves(jobs: Records, places: Records) -> bool:
+def _make_moves(jobs: Records, places: Records) -> None:
     j = len(jobs) - 1
     while j >= 0:
         move, i = places[j + 1].move, places[j + 1].first
@@ -144,7 +146,6 @@ def _make_moves(jobs: Records, places: Records) -> bool:
             for k in range(i, j):
                 _swap(jobs, k, k + 1 if move == TO_END else j)
         j = i - 1
-    return places[len(jobs)].saving > 0
 
 
 @lean_kernel

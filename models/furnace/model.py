@@ -5,6 +5,8 @@ from models.furnace.problem import FurnacePlan, FurnaceProblem
 from models.protocol import Decoder, Formulation, Model, Search, Size, Verdict
 
 MILP_WORKPIECES = 7
+BUILDABLE_WORKPIECES = 150
+"""The MILP has about 11 rows for each pair of workpieces."""
 
 
 class FurnaceModel(Model[FurnaceProblem, FurnacePlan]):
@@ -29,7 +31,8 @@ class FurnaceModel(Model[FurnaceProblem, FurnacePlan]):
         return FurnaceDecoder(problem)
 
     def size(self, problem: FurnaceProblem) -> Size:
-        return Size(len(problem.waiting), MILP_WORKPIECES, "workpieces to plan")
+        count = len(problem.waiting)
+        return Size(count, MILP_WORKPIECES, "workpieces to plan", buildable=count <= BUILDABLE_WORKPIECES)
 
     def compile(self) -> None:
         from models.furnace.search import compile_search

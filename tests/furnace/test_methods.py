@@ -108,6 +108,10 @@ def test_a_long_search_is_repeatable_and_does_not_drift():
     assert np.array(claimed) == pytest.approx(np.array(vectors(problem, one.findings)), rel=1e-10)
 
 
+def test_exact_leaves_a_large_furnace_to_the_search():
+    assert Request(MODEL, random_furnace(0, waiting=300), "exact").route()[0] == "search"
+
+
 def test_the_search_stops_when_nothing_is_late():
     problem = furnace(*(piece(str(j), 10, 10 * j) for j in range(1, 40)), gases=())
     assert solve(Request(MODEL, problem, "search")).stop == "proof"

@@ -13,7 +13,7 @@ from tasks.kinds.furnace.clock import moment, spoken
 from tasks.kinds.furnace.summary import named
 from tasks.view import ALERT, COLOURS, Chart, chart_text, readable
 
-ROWS_SHOWN = 60
+ROWS_SHOWN = 30
 _FAMILY_COLOURS = (*COLOURS[:5], COLOURS[6])
 _STARTED, _BAND = COLOURS[7], "#c9ced6"
 
@@ -56,9 +56,10 @@ def gantt_chart(timed: Schedule, plan: FurnacePlan) -> Chart:
             | {"hovertext": [_described(timed, plan, place) for place in places]}
         )
     if late := [place for place in late_batches(timed) if place < shown]:
+        beside = timed.ends[:, 2] + 0.02 * (timed.ends[shown - 1, 2] - timed.starts[0, 0])
         data.append(
             {"type": "scatter", "mode": "markers", "name": "Holds a late workpiece", "hoverinfo": "skip"}
-            | {"x": [_position(problem, timed.ends[place, 1]) for place in late], "y": [p + 1 for p in late]}
+            | {"x": [_position(problem, beside[place]) for place in late], "y": [p + 1 for p in late]}
             | {
                 "marker": {
                     "symbol": "diamond",
