@@ -7,6 +7,8 @@ from models.protocol import Size
 
 MOST_TRIANGLES = 25_000
 """Beyond this, the MILP of pairs takes too long even to build."""
+MOST_LINKS = 25_000
+"""Operations times cells, with an allowance for the rows that order the cells: about 1 GB."""
 
 
 def suits_pairs(problem: CellsProblem) -> bool:
@@ -20,7 +22,9 @@ def suits_pairs(problem: CellsProblem) -> bool:
 
 
 def size(problem: CellsProblem) -> Size:
-    rows = len(problem.operations)
+    rows, cells = len(problem.operations), problem.cell_counts[-1]
     if suits_pairs(problem) and problem.limits.cells is None:
         return Size(rows, 80, "routing rows")
-    return Size(rows * problem.cell_counts[-1] ** 2, 250, "routing rows times cells squared")
+    links = (rows + len(problem.machines) ** 2 / 10) * cells
+    buildable = suits_pairs(problem) or links <= MOST_LINKS
+    return Size(rows * cells**2, 250, "routing rows times cells squared", buildable)
