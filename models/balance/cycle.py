@@ -91,10 +91,13 @@ class CycleSearch(LayoutSearch):
             sum(self._anneal(slots, cycle_time, sweeps=60))
 
     def _rounded_up(self, cycle_time: float) -> float:
-        return math.ceil(cycle_time / self._grain - 1e-6) * self._grain if self._grain else cycle_time
+        if not self._grain:
+            return cycle_time
+        return round(math.ceil(cycle_time / self._grain - 1e-6) * self._grain, 6)
 
     def _just_below(self, cycle_time: float) -> float:
-        return min(self._ample, cycle_time - self._grain, cycle_time * (1 - LEAST_GAIN))
+        step_down = round(cycle_time - self._grain, 6) if self._grain else cycle_time
+        return min(self._ample, step_down, cycle_time * (1 - LEAST_GAIN))
 
     def _bisecting(self) -> Iterator[int]:
         for tactic in tactics(self._rng, self._problem.u_shaped):
@@ -124,7 +127,7 @@ class CycleSearch(LayoutSearch):
         elif attempt.exhaustive and cycle_time == self._ample and self._reached == math.inf:
             self._lower, self._needs = math.inf, self._stations + 1
         elif attempt.exhaustive:
-            self._lower = max(self._lower, cycle_time + self._grain, cycle_time * FIT)
+            self._lower = max(self._lower, self._rounded_up(cycle_time + self._grain / 2), cycle_time * FIT)
         return attempt.slots is not None
 
     def _exactly(self) -> Iterator[int]:

@@ -10,6 +10,8 @@ from models.balance.beam import STEP
 from models.balance.problem import BalancePlan, BalanceProblem
 from models.protocol import Search
 
+MOST_EFFORT = 10_000_000
+
 Worker = tuple[Iterator[int], Callable[[], float]]
 """Steps, and the share of the work that they deserve at present."""
 
@@ -18,7 +20,9 @@ class LayoutSearch(Search[BalancePlan]):
     """A search of one layout. Its aim is the fewest stations, or else the shortest cycle time."""
 
     def __init__(self, problem: BalanceProblem) -> None:
-        self.effort = min(700_000 + 7_000 * len(problem.times), 10_000_000)
+        self.effort = min(700_000 + 7_000 * len(problem.times), MOST_EFFORT)
+        if len(problem.tasks) <= 20 and problem.placements <= 32:
+            self.effort = MOST_EFFORT  # such a line is mostly proven long before, and is worth proving
 
     @property
     @abstractmethod

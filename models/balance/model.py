@@ -6,6 +6,8 @@ from models.protocol import Decoder, Formulation, Model, Search, Size, Verdict
 from models.uncertainty.numbers import Uncertain
 
 MILP_LIMIT = 14
+MOST_CHOICES = 150_000
+"""Of a place for a task, in a MILP that can be built in reasonable time and memory."""
 
 
 class BalanceModel(Model[BalanceProblem, BalancePlan]):
@@ -30,7 +32,10 @@ class BalanceModel(Model[BalanceProblem, BalancePlan]):
         return BalanceDecoder(problem)
 
     def size(self, problem: BalanceProblem) -> Size:
-        return Size(problem.placements, MILP_LIMIT, "tasks to place")
+        work = max(problem.total_work.values()) / problem.cycle_time if problem.cycle_time else 0.0
+        stations = min(problem.stations or problem.max_stations or 1.1 * work + 3, problem.placements)
+        choices = problem.placements * stations * (1 + problem.u_shaped)
+        return Size(problem.placements, MILP_LIMIT, "tasks to place", buildable=choices <= MOST_CHOICES)
 
     def compile(self) -> None:
         # No bound is met on this line, so its proof takes every kernel.
