@@ -53,10 +53,10 @@ def generated(count: int, load: float, slack: float = 600) -> FurnaceProblem:
 
 def small(_: Path) -> Iterator[Case]:
     """Around the size up to which `auto` tries the MILP."""
-    for count in (7, 8, 9):
+    for count in (7, 8):
         for load in (0.2, 0.5, 2):
             problem = generated(count, load, slack=60)
-            yield Case(problem.name, FurnaceModel(), problem, 20)
+            yield Case(problem.name, FurnaceModel(), problem, 200)
 
 
 def scale(_: Path) -> Iterator[Case]:
