@@ -50,20 +50,27 @@ def reasons(timed: Schedule) -> list[str | None]:
 def _reasons_in(timed: Schedule, case: int) -> NDArray[np.str_]:
     """It arrived late if charging it alone, at once, would not do. Otherwise the longer wait is to blame.
 
-    It waits for the furnace while that heats others, and until `now`. It waits for its batch while the
-    furnace stands free, and while its batch runs on beyond its own time.
+    It waits for its batch while the furnace stands free and others of the batch have yet to arrive, and
+    while the batch runs on beyond its own time. For the rest, it waits for the furnace.
     """
-    problem, columns = timed.problem, timed.problem.columns
+    columns = timed.problem.columns
     starts, ends = timed.starts[:, case], timed.ends[:, case]
-    gaps = starts - np.maximum(timed.free[:, case], problem.now)
-    gaps[: len(problem.started)] = 0
-    idled = np.cumsum(gaps)
-    moments, idle_by_then = np.column_stack([starts - gaps, starts]), np.column_stack([idled - gaps, idled])
-    idled_on_arrival = np.interp(columns.arrival, moments.ravel(), idle_by_then.ravel()) if len(gaps) else 0
-    held = idled[timed.batch_of] - idled_on_arrival
+    complete = np.full(len(starts), -np.inf)
+    np.maximum.at(complete, timed.batch_of, columns.arrival)
+    held = _idle_until(timed, case, complete[timed.batch_of]) - _idle_until(timed, case, columns.arrival)
     for_furnace = starts[timed.batch_of] - columns.arrival - held
     for_batch = held + (ends - starts)[timed.batch_of] - columns.time[:, case]
     hopeless = columns.arrival + columns.time[:, case] > columns.due[:, 2 - case] + MOMENT
     return np.select(
         [hopeless, for_furnace >= for_batch], [ARRIVED_LATE, WAITED_FOR_FURNACE], WAITED_FOR_BATCH
     )
+
+
+def _idle_until(timed: Schedule, case: int, moments: Floats) -> Floats:
+    """The minutes for which the furnace has stood free since `now`, up to each moment."""
+    starts = timed.starts[:, case]
+    gaps = starts - np.maximum(timed.free[:, case], timed.problem.now)
+    gaps[: len(timed.problem.started)] = 0
+    idled = np.cumsum(gaps)
+    edges, totals = np.column_stack([starts - gaps, starts]), np.column_stack([idled - gaps, idled])
+    return np.interp(moments, edges.ravel(), totals.ravel()) if len(gaps) else moments
