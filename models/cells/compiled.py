@@ -19,5 +19,5 @@ def lean(function: F) -> F:
 
 
 def inner(function: F) -> F:
-    """One that only other kernels call: leaving out its Python entry halves the time to compile it."""
+    """One that only other kernels call: leaving out its Python entry makes it quicker to compile."""
     return numba.njit(**_LEAN, no_cpython_wrapper=True)(function)

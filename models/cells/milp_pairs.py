@@ -1,5 +1,4 @@
-"""The MILP for efficacy alone (after Bychkov and Batsyn 2018). It says only which items share a cell, so
-cells have no numbers, and no symmetry."""
+"""The MILP for efficacy alone. It says only which items share a cell, so cells have no symmetry."""
 
 from itertools import combinations
 from typing import Any

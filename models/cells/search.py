@@ -10,10 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.cells.annealing import Round, anneal, new_walk
+from models.cells.annealing import anneal
 from models.cells.layout import Layouts
 from models.cells.pricing import COST, EFFICACY, IN_CELL_TIME, OUTSIDE_OPERATIONS, price_layout
 from models.cells.problem import CellsPlan, CellsProblem, Operation
+from models.cells.walk import Round, new_walk
 from models.compiled import new_rng
 from models.multiobjective.archive import new_archive, points
 from models.multiobjective.front import tolerance
