@@ -9,6 +9,7 @@ MILP_LIMITS = (1_000_000_000, 100_000, 5_000, 300)
 MILP_STATIONS = 5
 """On a line with more stations, the limits shrink in proportion."""
 MOST_TERMS = 1_000_000
+"""A MILP with more coefficients is not built."""
 MOST_ENUMERATED = 2_000_000
 """Up to this many distinct orders, the search proves a front that is beyond the MILP by trying them all."""
 

@@ -43,7 +43,8 @@ class Walk(NamedTuple):
     so_far: Floats
     """A move is priced in stages, cheapest first: its price before variation, each rule, and the stations."""
     hope: Floats
-    """By stage, the most that recently accepted moves needed to win back from there on."""
+    """By stage, the most that recently accepted moves needed to win back from there on. It is never
+    negative, so a move that is given up on is above its limit."""
     recent: Floats
     """The prices of the latest moves."""
     rng: Rng
