@@ -89,6 +89,10 @@ def test_the_launch_interval_and_the_windows(job, lines, interval, windows):
     assert (problem.interval, problem.windows.tolist()) == (interval, windows)
 
 
+def test_models_are_in_reading_order_whatever_the_order_of_rows(job):
+    assert job(demand="model,quantity\nM10,1\nM2,1\nm1,1\n").problem(None).models == ("m1", "M2", "M10")
+
+
 def test_a_pairs_setups_add_up_over_stations(job):
     setups = "station,from_model,to_model,cost\nS1,A,B,2\nS2,A,B,3\n,A,B,1\n"
     assert job(station_times=TIMES, setups=setups).problem(None).setups == ((0, 6), (0, 0))

@@ -1,6 +1,7 @@
 """From a line's rows, and its balance if it has no times of its own, to its sequencing problem."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -31,7 +32,7 @@ _Times = Mapping[str, Mapping[str, Uncertain]]
 def build(
     site: Site, wanted: Sequence[str], timing: LineTiming | None, published: SequencePlan | None
 ) -> SequenceProblem:
-    demand = sorted(demanded(site), key=lambda row: row.text("model"))
+    demand = sorted(demanded(site), key=lambda row: _reading_order(row.text("model")))
     models = tuple(row.text("model") for row in demand)
     cyclic, repeats = cycle(site)
     launched = sorted(site.rows("launched"), key=lambda row: row.whole("position"))
@@ -76,6 +77,11 @@ def objectives_with_data(site: Site) -> list[Objective]:
         VIOLATIONS: bool(site.rows("rules")),
     }
     return [objective for objective, present in has_data.items() if present]
+
+
+def _reading_order(name: str) -> tuple[str, str]:
+    """M2 comes before M10. Sorting the models keeps the answer from depending on the order of rows."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
 
 
 def _objectives(site: Site, wanted: Sequence[str], is_replan: bool) -> tuple[Objective, ...]:

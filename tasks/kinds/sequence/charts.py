@@ -25,6 +25,7 @@ def lane_colour(model: int) -> str:
 def order_chart(problem: SequenceProblem, order: Ints) -> Chart:
     names = [chart_text(name) for name in problem.models]
     short = len(order) <= _SHORT
+    size = 16 if len(order) <= _SHORT // 2 else 10
     colours = [lane_colour(model) for model in range(len(names))]
     traces = [
         {
@@ -32,9 +33,9 @@ def order_chart(problem: SequenceProblem, order: Ints) -> Chart:
             "mode": "markers",
             "x": (np.flatnonzero(order == model) + 1).tolist(),
             "y": [name] * problem.counts[model],
-            "marker": {"symbol": "square", "size": 16, "color": colour}
+            "marker": {"symbol": "square", "size": size, "color": colour}
             if short
-            else {"symbol": "line-ns", "size": 10, "line": {"width": 2, "color": colour}},
+            else {"symbol": "line-ns", "size": size, "line": {"width": 2, "color": colour}},
             "hovertemplate": "Position %{x}: %{y}<extra></extra>",
         }
         for model, (name, colour) in enumerate(zip(names, colours, strict=True))
@@ -53,7 +54,7 @@ def order_chart(problem: SequenceProblem, order: Ints) -> Chart:
         layout["shapes"] = [band | {"fillcolor": "#e3e6ea", "line": {"width": 0}, "layer": "below"}]
         notes.append("Those on grey are already launched.")
     if len(changed := np.unique(changed_positions(problem, np.tile(order, problem.repeats)) % len(order))):
-        ring = {"symbol": "circle-open", "size": 26 if short else 13, "color": "#222222"}
+        ring = {"symbol": "circle-open", "size": size + 8, "color": "#222222"}
         where = {"x": (changed + 1).tolist(), "y": [names[model] for model in order[changed]]}
         traces.append({"type": "scatter", "mode": "markers", "marker": ring, "hoverinfo": "skip"} | where)
         notes.append("Ringed ones differ from the published list.")

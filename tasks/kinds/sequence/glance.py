@@ -26,7 +26,8 @@ def glance(problem: SequenceProblem, plan: SequencePlan) -> Drawing:
     if problem.units <= _SPELT_OUT:
         note = " → ".join(plan["sequence"])
     else:
-        note = f"Positions 1 to {len(order):,} of {problem.units:,}, from left to right."
+        shown = "All" if len(order) == problem.units else f"The first {len(order):,} of"
+        note = f"{shown} {problem.units:,} positions, from left to right."
     return Drawing(
         "The order", _TEMPLATES.get_template("lanes.html").render(lanes=lanes, units=len(order)), note
     )
