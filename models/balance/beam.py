@@ -11,7 +11,7 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.balance.bounds import packing_weights, stations_needed
-from models.balance.loads import (
+from models.balance.layers import (
     BACK,
     BOTH,
     DROPPED,
@@ -19,12 +19,12 @@ from models.balance.loads import (
     KEPT,
     STUCK,
     VISITS,
-    Bench,
-    Graph,
-    Layer,
     Order,
-    expand,
+    new_bench,
+    new_graph,
+    new_layer,
 )
+from models.balance.loads import expand
 from models.balance.units import Units
 
 VISITS_A_MICROSECOND = 500
@@ -88,8 +88,8 @@ class Beam:
         sizes = units.group_load / capacity
         weights = packing_weights(sizes)
         self.bound = stations_needed(weights)
-        self._graph = _graph(units, sizes, weights, units.problem.walk / capacity)
-        self._bench = _bench(units.count, len(capacity), weights.shape[1])
+        self._graph = new_graph(units, sizes, weights, units.problem.walk / capacity)
+        self._bench = new_bench(units.count, len(capacity), weights.shape[1])
         tightness = (sizes.sum(axis=0) / max(sizes.sum(axis=0).max(), 1e-300)) ** 4
         blend = tightness / max(tightness.sum(), 1.0) / capacity
         self._length = (units.load * blend).sum(axis=1)
@@ -101,7 +101,7 @@ class Beam:
         if stations < self.bound:
             return Attempt(exhaustive=True)
         words = self._graph.relatives.shape[2]
-        layer = _layer(min(tactic.width, MEMORY // (8 * (words + 1) * stations + 200)), words)
+        layer = new_layer(min(tactic.width, MEMORY // (8 * (words + 1) * stations + 200)), words)
         tastes = {end: self._taste(tactic, end) for end in tactic.ends}
         layers, parents = [np.zeros((1, words), np.int64)], []
         for depth in range(stations):
@@ -175,48 +175,3 @@ def _members(bits: int) -> list[int]:
         members.append(bits.bit_length() - 1)
         bits ^= 1 << members[-1]
     return members
-
-
-def _graph(units: Units, sizes: Floats, weights: Floats, walk: Floats) -> Graph:
-    weight = np.zeros((units.count, weights.shape[1]))
-    weight[np.unique(units.group, return_index=True)[1]] = weights
-    orders = [np.lexsort((tails.sum(axis=1), units.load.sum(axis=1))) for tails in units.tails]
-    return Graph(
-        size=sizes[units.group],
-        walk=walk,
-        weight=weight,
-        group=units.group,
-        mates=np.bincount(units.group)[units.group] - 1,
-        successors=units.successors,
-        predecessors=units.predecessors,
-        enemies=units.enemies,
-        relatives=units.relatives,
-        rank=np.argsort(orders, axis=1),
-        salt=np.random.default_rng(0).integers(-(2**63), 2**63, units.count),
-    )
-
-
-def _bench(count: int, limits: int, bounds: int) -> Bench:
-    return Bench(
-        waiting=np.zeros((2, count), np.int64),
-        listed=np.zeros(count, bool),
-        taken=np.zeros(count, bool),
-        barred=np.zeros(count, np.int64),
-        inside=np.zeros(count, np.int64),
-        candidates=np.zeros(count, np.int64),
-        picks=np.zeros(count, np.int64),
-        lengths=np.zeros(count + 1, np.int64),
-        room=np.zeros((count + 1, limits)),
-        left=np.zeros(bounds),
-    )
-
-
-def _layer(width: int, words: int) -> Layer:
-    return Layer(
-        placed=np.zeros((width, words), np.int64),
-        score=np.zeros(width),
-        parent=np.zeros(width, np.int64),
-        heap=np.zeros(width, np.int64),
-        seen=np.full(16 << width.bit_length(), -1),
-        tally=np.zeros(5, np.int64),
-    )

@@ -8,85 +8,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Flags, Floats, Ints
+from models.arrays import Ints
 from models.balance.compiled import inlined, kernel
+from models.balance.layers import (
+    BACK,
+    BOTH,
+    DROPPED,
+    FRONT,
+    KEPT,
+    LOADS,
+    STUCK,
+    VISITS,
+    Bench,
+    Graph,
+    Layer,
+    Order,
+)
 from models.balance.units import FIT, Links
 
-FRONT, BACK, BOTH = 0, 1, 2
 PATIENCE = 200_000
 """The loads to try, whatever the budget, while zoning has allowed none of them."""
-
-
-class Graph(NamedTuple):
-    size: Floats
-    """By unit and limit, its whole group's share of the capacity."""
-    walk: Floats
-    weight: Floats
-    """By unit and bound; a group's weight lies on one member."""
-    group: Ints
-    mates: Ints
-    """How many others its group has."""
-    successors: Links
-    predecessors: Links
-    enemies: Links
-    relatives: Ints
-    rank: Ints
-    """By end and unit. A unit can only displace one of lower rank, so that no two displace each other."""
-    salt: Ints
-    """Random bits, whose sum identifies a set."""
-
-
-class Bench(NamedTuple):
-    """The partial balance in hand, and the load being built on it."""
-
-    waiting: Ints
-    """By end and unit, the neighbours that must be placed first."""
-    listed: Flags
-    """Placed, or among the candidates."""
-    taken: Flags
-    barred: Ints
-    inside: Ints
-    """By group, its members in the load."""
-    candidates: Ints
-    picks: Ints
-    """By depth, a position among the candidates."""
-    lengths: Ints
-    """By depth, the number of candidates."""
-    room: Floats
-    """By depth and limit."""
-    left: Floats
-    """The weight still to place, by bound."""
-
-
-class Layer(NamedTuple):
-    """The best partial balances with one more station; `heap` keeps the worst of them on top."""
-
-    placed: Ints
-    score: Floats
-    parent: Ints
-    heap: Ints
-    seen: Ints
-    tally: Ints
-
-
-KEPT, DROPPED, LOADS, STUCK, VISITS = range(5)
-"""The places of a layer's tally. If nothing was DROPPED, the layer is complete."""
-
-
-class Order(NamedTuple):
-    """What to do for a layer."""
-
-    priority: Ints
-    """The units, in the order in which to try them."""
-    value: Floats
-    """A partial balance scores the value of the units that it has left, and less is better."""
-    caution: float
-    """The weight, in the score, of the bound on the stations still needed."""
-    end: int
-    stations_left: int
-    budget: int
-    """The loads to try on one partial balance."""
-    stamp: int
 
 
 class _Parent(NamedTuple):
@@ -294,7 +235,8 @@ def _consider(
     if (outclassed and layer.tally[DROPPED]) or layer.seen[cell] == key:
         return
     layer.tally[VISITS] += 2 * bench.lengths[depth]
-    if _can_improve(graph, bench, parent.placed, end, depth):
+    # The better load may lie beyond the budget, so a layer takes its first child as it is.
+    if layer.tally[KEPT] > 0 and _can_improve(graph, bench, parent.placed, end, depth):
         return
     layer.seen[cell] = key
     layer.tally[DROPPED] |= layer.tally[KEPT] == len(layer.heap)

@@ -64,9 +64,10 @@ class _USearch(Search[BalancePlan]):
         (_, best), (floor, rival) = self._own.aim, self._straight.aim
         if floor < best:
             return 4.0 if rival <= best else 1.25
-        if isinstance(self._straight, TradeoffSearch) and self._problem.crossover_factor > 1:
-            return 0.4 * (self._straight.bounds()[0] < self._cost_range()[1])
-        return 0.0
+        may_be_cheaper = (
+            isinstance(self._straight, TradeoffSearch) and self._straight.bounds()[0] < self._cost_range()[1]
+        )
+        return 1.25 if may_be_cheaper else 0.0
 
     def _straight_steps(self) -> Iterator[int]:
         for work in self._straight.steps():

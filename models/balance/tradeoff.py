@@ -25,6 +25,7 @@ from models.protocol import Findings, Point
 PLANS_A_LENGTH = MOST_PLANS // 2
 """The archive's size for each number of stations."""
 _UNTHINNED = 2 * PLANS_A_LENGTH // 3
+"""A full archive is thinned to this many, so a smaller one has lost nothing."""
 
 
 class TradeoffSearch(LayoutSearch):
@@ -153,6 +154,12 @@ class TradeoffSearch(LayoutSearch):
         if (stations := station_count(slots)) in self._lengths:
             taste = Taste(float(self._wanted[0]), float(self._wanted[1]), penalty=1.0, temperature=1.0)
             self._annealer.offer(slots, self._cycle_time, taste, self._archive(stations))
+            self._note(stations)
+
+    def _note(self, stations: int) -> None:
+        """Any balance in an archive shows that so many stations will do."""
+        if (archive := self._archive(stations)).size[0]:
+            self._split.take(archive.codes[0].astype(np.int64))
 
     def _collect(self) -> None:
         if self._whole.slots is not None:
@@ -162,10 +169,11 @@ class TradeoffSearch(LayoutSearch):
         self._whole.lower = max(self._whole.lower, self._split.lower)
 
     def _counting(self, steps: Iterator[int]) -> Iterator[int]:
-        known = (self._whole.upper, self._split.upper, self._split.lower)
+        known = None
         for work in steps:
-            if known != (known := (self._whole.upper, self._split.upper, self._split.lower)):
+            if (now := (self._whole.upper, self._split.upper, self._split.lower)) != known:
                 self._collect()
+                known = now
             yield work
         self._collect()
 
@@ -198,8 +206,7 @@ class TradeoffSearch(LayoutSearch):
                 stations = min(max(station_count(start), self._lengths[0]), self._lengths[-1])
             archive = self._archive(stations)
             for work in self._annealer.run(start, stations, self._cycle_time, taste, sweeps, archive):
-                if archive.size[0]:
-                    self._split.take(archive.codes[0].astype(np.int64))
+                self._note(stations)
                 yield work
             yield 100
 
@@ -208,8 +215,8 @@ class TradeoffSearch(LayoutSearch):
         lengths, fewest = np.array(self._lengths), min(self._split.upper, self._lengths[-1])
         odds = np.where(lengths < fewest, 0.3 * (lengths == fewest - 1), 1 / (1 + abs(lengths - fewest)))
         if not self._wanted[1]:
-            cheaper = [self._least_cost(k) < self.vectors()[:, 0].min(initial=np.inf) for k in lengths[:50]]
-            odds[max(1, sum(cheaper)) :] = 0
+            best = self.vectors()[:, 0].min(initial=np.inf)
+            odds[max(1, sum(self._least_cost(stations) < best for stations in self._lengths)) :] = 0
         return int(self._rng.choice(lengths, p=odds / odds.sum())) if odds.any() else fewest
 
     def _pick_taste(self) -> Taste:

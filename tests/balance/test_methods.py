@@ -1,16 +1,19 @@
 """The beam, the annealer, the labels, the MILP and the decoder, against enumeration and each other."""
 
+import itertools
 import random
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from benchmarks.suites.balance import generated
 from models.balance import tradeoff
 from models.balance.bounds import least_unevenness, packing_weights, stations_needed
-from models.balance.fewest import survey
+from models.balance.fewest import Fewest, survey
 from models.balance.model import BalanceModel
 from models.balance.problem import COST, IMBALANCE
+from models.balance.units import Units
 from models.judge import judged
 from models.multiobjective.exact import exact_front
 from models.solve import Request, solve
@@ -183,3 +186,11 @@ def test_a_line_without_a_balance_says_why(settings, reason):
     problem = line({"a": 5, "b": 6, "c": 2}, 10, "ab bc", **settings)
     for findings in (searched(problem)[0], exact_front(MODEL, problem)):
         assert findings.proven and not findings.front and reason in findings.reason
+
+
+def test_the_narrowest_beam_survives_loads_that_are_all_dominated():
+    units = Units(replace(generated(1000, 1, 0), u_shaped=False))
+    fewest = Fewest(units, 90.0)
+    for _ in itertools.islice(fewest.steps(seed=0), 400):  # a step a station: time for one beam only
+        pass
+    assert fewest.upper < 1.05 * fewest.lower
