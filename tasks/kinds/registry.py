@@ -1,5 +1,6 @@
 """The kinds of problem, in the order of the report. One that another waits for comes before it."""
 
+import os
 from typing import Any
 
 from tasks.kinds.balance.kind import BalanceKind
@@ -7,6 +8,10 @@ from tasks.kinds.cells.kind import CellsKind
 from tasks.kinds.furnace.kind import FurnaceKind
 from tasks.kinds.protocol import Kind
 from tasks.kinds.sequence.kind import SequenceKind
+from tasks.workspace import kernel_cache
+
+# Outside the solvers too, a kind may call a kernel: it then finds the code that they compiled.
+os.environ["NUMBA_CACHE_DIR"] = str(kernel_cache())
 
 _KINDS: list[Kind[Any, Any]] = [
     BalanceKind(),

@@ -114,7 +114,8 @@ def test_a_click_on_the_front_shows_that_plan(hostile, visit, number):
             const {x, y, customdata} = chart.data[0], {xaxis, yaxis} = chart._fullLayout;
             const points = customdata.flatMap((plan, i) => plan === null ? [] :
                 [[plan, xaxis._offset + xaxis.l2p(x[i]), yaxis._offset + yaxis.l2p(y[i])]]);
-            const room = (p) => Math.min(...points.filter((q) => q[0] != p[0]).map((q) => Math.hypot(q[1] - p[1], q[2] - p[2])));
+            const room = (p) => Math.min(...points.filter((q) => q[0] != p[0])
+                .map((q) => Math.hypot(q[1] - p[1], q[2] - p[2])));
             return points.filter((p) => p[0] != chosen).sort((p, q) => room(q) - room(p))[0];
         }""",
         problem.chosen,

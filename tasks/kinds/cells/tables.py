@@ -32,7 +32,7 @@ SHOPS = Table(
             Type.INTEGER,
             "The most machine types in a cell.",
             range=AT_LEAST_ONE,
-            if_blank="1.5 × machines / cells, rounded up",
+            if_blank="1.5 × machines / cells, rounded up; no limit if efficacy is the only objective",
         ),
         Column("min_parts", Type.INTEGER, "The fewest parts in a cell.", default=1, range=NOT_NEGATIVE),
         Column(
