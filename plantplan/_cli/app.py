@@ -70,9 +70,6 @@ def execute() -> int:
     except Exception as error:
         terminal.complain(_explain(error))
         return 1
-    except BaseException as stop:  # Prefect turns SIGTERM into one of its own
-        terminal.complain(f"Stopped ({type(stop).__name__}). Published runs are whole.")
-        return 143
     finally:
         terminal.finish()
     return 0

@@ -86,7 +86,7 @@ def test_a_head_that_a_kill_left_behind_is_no_fault_and_is_mended(cli, good_run)
 
 
 @pytest.mark.parametrize(
-    ("stop", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, 143)]
+    ("stop", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, -15)]
 )
 def test_a_run_stopped_mid_solve_leaves_no_process_and_keeps_its_finished_solves(
     cli, start, good_run, stop, code
