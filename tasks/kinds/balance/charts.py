@@ -37,6 +37,8 @@ def yamazumi(problem: BalanceProblem, plan: BalancePlan, stations: Sequence[Stat
         for name, cell in (cells | {"customdata": readable(time)}).items():
             trace[name].append(round(cell, 6) if isinstance(cell, float) else cell)
         heights[station] += time
+    if not problem.u_shaped:
+        traces["front"]["name"] = "Tasks"
     limits = {"Cycle time": plan["cycle_time"]}
     if problem.averaged:
         limits["Time in a station"] = problem.window_at(plan["cycle_time"])

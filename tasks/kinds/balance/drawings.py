@@ -47,6 +47,8 @@ def line_drawing(problem: BalanceProblem, plan: BalancePlan, stations: Sequence[
         colours={"front": FRONT_COLOUR, "back": BACK_COLOUR, "crossover": CROSSOVER_COLOUR},
     )
     notes = ["Units travel down the front and up the back." if problem.u_shaped else "Units travel down."]
+    if len(stations) > _LONG_LINE:
+        notes.append(f"Scroll to see all {len(stations):,} stations.")
     if any(station.is_crossover for station in stations):
         notes.append("A crossover station, marked ⇄, works on both sides.")
     if any(each.only_for for tasks in placed.values() for each in tasks):
