@@ -17,7 +17,7 @@ Method = Literal["auto", "exact", "search", "nsga2", "mohs"]
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 Stop = Literal["proof", "work", "clock"]
 
-MILP_EFFORT = {"auto": 60_000_000, "exact": 1_500_000_000}
+MILP_EFFORT = {"auto": 30_000_000, "exact": 1_500_000_000}
 """Without a time limit: branch-and-bound nodes times the model's rows and columns."""
 WARM_START_SHARE = 0.2
 AUTO_MILP_SHARE = 0.7

@@ -27,10 +27,8 @@ def cache_folder() -> Path:
 
 @cache
 def kernel_cache() -> Path:
-    """A folder for this version of the kernels: numba misses changes to a function in another file."""
+    """A folder for this version of the models: numba misses changes to a function in another file."""
     digest = hashlib.sha256((sys.version + os.environ.get("NUMBA_BOUNDSCHECK", "")).encode())
     for path in sorted((ROOT / "models").rglob("*.py")):
-        source = path.read_bytes()
-        if b"@kernel" in source:
-            digest.update(source)
+        digest.update(path.read_bytes())
     return cache_folder() / "kernels" / digest.hexdigest()[:16]

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.balance.compiled import inlined, kernel
 from models.balance.fewest import station_range, survey
 from models.balance.problem import COST, CYCLE_TIME, IMBALANCE, BalancePlan, BalanceProblem
 from models.balance.units import FIT, Links, crossing_stations, station_count
+from models.compiled import inlined, lean_kernel
 from models.protocol import Decoder
 
 
@@ -125,7 +125,7 @@ class BalanceDecoder(Decoder[BalancePlan]):
         return [float(values[objective]) for objective in problem.objectives], float(excess)
 
 
-@kernel
+@lean_kernel
 def _fill(line: _Line, wishes: _Wishes, bench: _Bench) -> None:
     """Give every unit a slot. Precedence always holds; any other rule may be broken."""
     station = sides = missing = 0  # `sides` has a bit for each side in use

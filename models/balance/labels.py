@@ -12,8 +12,8 @@ import numpy as np
 from models.arrays import Floats, Ints
 from models.balance.beam import STEP
 from models.balance.bounds import packing_weights
-from models.balance.compiled import inlined, kernel
 from models.balance.units import FIT, Units
+from models.compiled import inlined, lean_kernel
 
 MOST_UNITS = 62
 """A set is one 64-bit word."""
@@ -144,7 +144,7 @@ def _slots(layers: list[_Labels], row: int, count: int) -> Ints:
     return slots
 
 
-@kernel
+@lean_kernel
 def _extend(
     line: _Line, bench: _Bench, parents: _Labels, row: int, children: _Labels, count: int, left: int
 ) -> tuple[int, int, int]:

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Ints
-from models.balance.compiled import inlined, kernel
 from models.balance.layers import (
     BACK,
     BOTH,
@@ -25,6 +24,7 @@ from models.balance.layers import (
     Order,
 )
 from models.balance.units import FIT, Links
+from models.compiled import inlined, lean_kernel
 
 PATIENCE = 200_000
 """The loads to try, whatever the budget, while zoning has allowed none of them."""
@@ -38,7 +38,7 @@ class _Parent(NamedTuple):
     key: int
 
 
-@kernel
+@lean_kernel
 def expand(
     graph: Graph, bench: Bench, order: Order, parents: Ints, row: int, layer: Layer, until: int
 ) -> int:

@@ -8,9 +8,8 @@ import math
 from typing import NamedTuple
 
 from models.arrays import Floats, Ints
-from models.balance.compiled import inlined, kernel
 from models.balance.units import Links
-from models.compiled import Rng, below, uniform
+from models.compiled import Rng, below, inlined, lean_kernel, uniform
 from models.multiobjective.archive import Archive, is_new, offer
 
 PLACE, GOAL, NEXT, MOVED = range(4)
@@ -59,7 +58,7 @@ class Taste(NamedTuple):
     temperature: float
 
 
-@kernel
+@lean_kernel
 def anneal(
     line: Line, state: State, taste: Taste, sweeps: int, cooling: float, rng: Rng, archive: Archive
 ) -> int:

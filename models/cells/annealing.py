@@ -3,7 +3,6 @@
 import math
 
 from models.arrays import Ints
-from models.cells.compiled import inner, whole
 from models.cells.pricing import (
     COST,
     EFFICACY,
@@ -16,7 +15,7 @@ from models.cells.pricing import (
 from models.cells.shop import Records, Shop
 from models.cells.split import Bench
 from models.cells.walk import Round, Walk, begin, bills_fit, relocate, sums
-from models.compiled import Rng, below, kernel, uniform
+from models.compiled import Rng, below, kernel, kernel_part, uniform, whole
 from models.multiobjective.archive import Archive, is_new, offer
 
 _FOLLOW = 0.8
@@ -59,7 +58,7 @@ def anneal(
         move = _wander(shop, bench, ledger, walk, archive, aim, rng, move, stop)
 
 
-@inner
+@kernel_part
 def _wander(
     shop: Shop,
     bench: Bench,
@@ -120,14 +119,14 @@ def _wander(
     return move
 
 
-@inner
+@kernel_part
 def _heat(aim: Round, move: int) -> float:
     """Cool geometrically, then quench, so that even the least of the operations settles."""
     progress = move / aim.moves
     return aim.heat * min(1 / 3, _COLD / aim.heat) ** progress * 1e-40 ** max(0.0, progress - 0.9)
 
 
-@inner
+@kernel_part
 def _propose(
     edges: Records, first: Ints, cell: Ints, sizes: Ints, machines: int, aim: Round, rng: Rng
 ) -> tuple[int, int, int]:
@@ -154,7 +153,7 @@ def _propose(
     return item, to, other
 
 
-@inner
+@kernel_part
 def _may_be_new(shop: Shop, bench: Bench, walk: Walk, archive: Archive, aim: Round) -> bool:
     """Ask the archive with the running sums; under a markup they give a lower bound on the cost."""
     cost = -aim.markup / 100 * shop.budget if aim.markup else 0.0
@@ -168,7 +167,7 @@ def _may_be_new(shop: Shop, bench: Bench, walk: Walk, archive: Archive, aim: Rou
     return is_new(archive, walk.vector)
 
 
-@inner
+@kernel_part
 def _pick_objectives(walk: Walk) -> None:
     for j in range(len(walk.places)):
         walk.vector[j] = walk.values[walk.places[j]]

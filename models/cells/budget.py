@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from models.arrays import Ints
-from models.cells.compiled import inner
 from models.cells.shop import Records
-from models.compiled import kernel
+from models.compiled import kernel, kernel_part
 
 OPTION = np.dtype([("cost", float), ("spend", float), ("limit", np.int64)])
 """A machine type's cheapest split with at most `limit` duplicates. Its last option spends nothing."""
@@ -54,7 +53,7 @@ def share_budget(options: Records, first: Ints, budget: float, chosen: Ints) -> 
     return markup, end + first[-1]
 
 
-@inner
+@kernel_part
 def _markup(options: Records, first: Ints, budget: float) -> float:
     low, high = 0.0, 1.0
     while _at_markup(options, first, high)[1] > budget:
@@ -68,7 +67,7 @@ def _markup(options: Records, first: Ints, budget: float) -> float:
     return high
 
 
-@inner
+@kernel_part
 def _at_markup(options: Records, first: Ints, markup: float) -> tuple[float, float]:
     """The marked-up cost and the spending if each machine type takes its own best option."""
     total, spend = 0.0, 0.0

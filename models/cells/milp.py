@@ -12,19 +12,9 @@ from models.cells.milp_pairs import formulate_pairs
 from models.cells.problem import EFFICACY, SLACK, CellsPlan, CellsProblem
 from models.cells.shop import ends
 from models.cells.size import suits_pairs
+from models.highs import PLAIN_BRANCHING
 from models.protocol import Formulation, Ratio
 
-OPTIONS = {
-    # Most solves only prove that a box is empty, in a small tree: heuristics and restarts slow that down.
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_restart": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_pscost_minreliable": 0,
-}
 _REASON = (
     "No layout within the size limits lets every exception be met by transfers and duplicates alone."
     " Give a subcontract_cost for each part, raise the budgets, or allow larger cells."
@@ -33,7 +23,7 @@ _REASON = (
 
 def formulate(problem: CellsProblem) -> Formulation[CellsPlan]:
     if suits_pairs(problem):
-        return formulate_pairs(problem, OPTIONS)
+        return formulate_pairs(problem, PLAIN_BRANCHING)
     milp = _Assignment(problem)
     milp.place_items()
     milp.limit_sizes()
@@ -49,7 +39,7 @@ def formulate(problem: CellsProblem) -> Formulation[CellsPlan]:
     if EFFICACY in problem.objectives:
         values["efficacy"] = Ratio(-sum(milp.inside), len(inside) + milp.count_voids())
     objectives = [values[objective.name] for objective in problem.objectives]
-    return Formulation(milp.model, objectives, milp.plan, reason=_REASON, options=OPTIONS)
+    return Formulation(milp.model, objectives, milp.plan, reason=_REASON, options=PLAIN_BRANCHING)
 
 
 class _Assignment:

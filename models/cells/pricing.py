@@ -7,11 +7,10 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.cells.budget import OPTION, share_budget
-from models.cells.compiled import inner, lean, whole
 from models.cells.problem import SLACK
 from models.cells.shop import Records, Shop
 from models.cells.split import BEST, Bench, cheapest
-from models.compiled import kernel
+from models.compiled import kernel, kernel_part, lean_kernel, whole
 
 COST, IN_CELL_TIME, OUTSIDE_OPERATIONS, EFFICACY = range(4)
 """The places of `values`, which are negated where more is better."""
@@ -33,7 +32,7 @@ def new_ledger(shop: Shop, cells: int) -> Ledger:
     return Ledger(salts, np.zeros(2**17, _BILL), options, shop.most.copy())
 
 
-@inner
+@kernel_part
 def key_of(shop: Shop, salts: Ints, cell: Ints, machine: int) -> int:
     key = salts[machine, cell[machine]]
     for row in range(shop.first[machine], shop.first[machine + 1]):
@@ -41,7 +40,7 @@ def key_of(shop: Shop, salts: Ints, cell: Ints, machine: int) -> int:
     return key
 
 
-@inner
+@kernel_part
 def bill(
     shop: Shop, bench: Bench, bills: Records, cell: Ints, machine: int, key: int, markup: int, limit: int
 ) -> tuple[float, float, int]:
@@ -84,7 +83,7 @@ def price_layout(shop: Shop, bench: Bench, ledger: Ledger, cell: Ints) -> tuple[
     return cost, unmet, markup
 
 
-@lean
+@lean_kernel
 def split_layout(shop: Shop, bench: Bench, cell: Ints, limits: Ints, bought: Ints) -> None:
     """Leave all shares in the bench's slot BEST, and the duplicates by machine and cell in `bought`."""
     for machine in range(len(limits)):
@@ -92,7 +91,7 @@ def split_layout(shop: Shop, bench: Bench, cell: Ints, limits: Ints, bought: Int
             bought[machine, bench.queues[queue].cell] = bench.bought[BEST, queue]
 
 
-@inner
+@kernel_part
 def _total(shop: Shop, bench: Bench, ledger: Ledger, cell: Ints, limits: Ints) -> tuple[float, float, float]:
     cost, short, spend = 0.0, 0.0, 0.0
     for machine in range(len(limits)):
@@ -103,7 +102,7 @@ def _total(shop: Shop, bench: Bench, ledger: Ledger, cell: Ints, limits: Ints) -
     return cost, short, spend
 
 
-@lean
+@lean_kernel
 def measure(shop: Shop, cell: Ints, parts_in: Ints, values: Floats) -> None:
     """Fill in every value but the cost, given the number of parts in each cell."""
     machines, rows = len(shop.price), len(shop.edges) // 2

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.cells.compiled import inner, whole
 from models.cells.problem import SLACK
 from models.cells.shop import Records, Shop
+from models.compiled import kernel_part, whole
 
 BEST = 3
 """The slot of the cheapest split; the slots before it hold relaxed answers."""
@@ -62,7 +62,7 @@ def new_bench(shop: Shop) -> Bench:
     )
 
 
-@inner
+@kernel_part
 def cheapest(
     shop: Shop, bench: Bench, cell: Ints, machine: int, price: float, limit: int
 ) -> tuple[float, float, int, int]:
@@ -106,7 +106,7 @@ def cheapest(
     return money, unmet, bought, count
 
 
-@inner
+@kernel_part
 def _gather(shop: Shop, bench: Bench, cell: Ints, machine: int, limit: int) -> tuple[int, float]:
     """Queue the machine's exceptions by cell. Return the number of queues and its spare capacity."""
     edges, rows = shop.edges, bench.rows
@@ -133,7 +133,7 @@ def _gather(shop: Shop, bench: Bench, cell: Ints, machine: int, limit: int) -> t
     return count, math.floor(inside + SLACK) + 1 - inside
 
 
-@inner
+@kernel_part
 def _next_node(bench: Bench, depth: int) -> int:
     """Go depth first: at most `pivot` duplicates, then more. Return the new depth, 0 at the end."""
     while depth > 0:
@@ -148,7 +148,7 @@ def _next_node(bench: Bench, depth: int) -> int:
     return depth
 
 
-@inner
+@kernel_part
 def _bound(
     edges: Records, bench: Bench, count: int, price: float, limit: int, spare: float, enough: float
 ) -> tuple[float, int, int, float]:
@@ -173,7 +173,7 @@ def _bound(
     return weight * over_cost + (1 - weight) * under_cost, over, under, weight
 
 
-@inner
+@kernel_part
 def _relax(
     edges: Records, bench: Bench, count: int, price: float, limit: int, toll: float, slot: int
 ) -> tuple[float, float]:
@@ -213,7 +213,7 @@ def _relax(
     return cost, moved
 
 
-@inner
+@kernel_part
 def _rank(edges: Records, rows: Ints, outlay: Floats, start: int, end: int, toll: float) -> None:
     """Sort a queue so that the exceptions that save most for a duplicate's time come first."""
     for sorted_to in range(start, end):
@@ -226,7 +226,7 @@ def _rank(edges: Records, rows: Ints, outlay: Floats, start: int, end: int, toll
         rows[place] = row
 
 
-@inner
+@kernel_part
 def _gain(edges: Records, rows: Ints, outlay: Floats, start: int, end: int, bought: int) -> float:
     """What one more duplicate would save a ranked queue."""
     gain, ahead = 0.0, 0.0
@@ -237,7 +237,7 @@ def _gain(edges: Records, rows: Ints, outlay: Floats, start: int, end: int, boug
     return gain
 
 
-@inner
+@kernel_part
 def _covered(ahead: float, load: float, machines: int) -> float:
     """The share of a load that fits on some machines after the load ahead of it."""
     if ahead + load <= machines * (1 + SLACK):
@@ -245,7 +245,7 @@ def _covered(ahead: float, load: float, machines: int) -> float:
     return (machines - ahead) / load if machines > ahead else 0.0
 
 
-@inner
+@kernel_part
 def _blend(bench: Bench, count: int, over: int, under: int, weight: float) -> None:
     for j in range(count):
         bench.bought[BEST, j] = bench.bought[under, j]

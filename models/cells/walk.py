@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.cells.compiled import inner, whole
 from models.cells.pricing import (
     IN_CELL_TIME,
     OUTSIDE_OPERATIONS,
@@ -15,6 +14,7 @@ from models.cells.pricing import (
 )
 from models.cells.shop import Records, Shop
 from models.cells.split import Bench
+from models.compiled import kernel_part, whole
 
 LINK = np.dtype([("work", float), ("units", float), ("rows", np.int64)])
 ACCOUNT = np.dtype([("key", np.int64), ("money", float), ("unmet", float), ("spend", float)])
@@ -76,7 +76,7 @@ def new_walk(shop: Shop, cells: int, places: list[int]) -> Walk:
     )
 
 
-@inner
+@kernel_part
 def begin(shop: Shop, bench: Bench, ledger: Ledger, walk: Walk, aim: Round) -> None:
     machines = len(shop.price)
     for home in range(walk.sizes.shape[1]):
@@ -98,7 +98,7 @@ def begin(shop: Shop, bench: Bench, ledger: Ledger, walk: Walk, aim: Round) -> N
         account.spend = bought * shop.price[machine]
 
 
-@inner
+@kernel_part
 def sums(shop: Shop, walk: Walk) -> tuple[float, float, int, int]:
     """The work inside cells, the units outside, the operations inside, and the pairs that share a cell."""
     inside, pairs = 0, 0
@@ -108,7 +108,7 @@ def sums(shop: Shop, walk: Walk) -> tuple[float, float, int, int]:
     return -walk.values[IN_CELL_TIME], walk.values[OUTSIDE_OPERATIONS], inside, pairs
 
 
-@inner
+@kernel_part
 def relocate(
     edges: Records, first: Ints, cell: Ints, sizes: Ints, links: Records, machines: int, item: int, to: int
 ) -> None:
@@ -123,7 +123,7 @@ def relocate(
         new.work, new.units, new.rows = new.work + edge.work, new.units + edge.units, new.rows + 1
 
 
-@inner
+@kernel_part
 def bills_fit(
     shop: Shop,
     bench: Bench,
@@ -162,7 +162,7 @@ def bills_fit(
     return room > 0
 
 
-@inner
+@kernel_part
 def _touch(shop: Shop, salts: Ints, walk: Walk, item: int, to: int, count: int) -> int:
     """Add the machines that an item's move affects to the first `count`, with their new keys."""
     change, earlier = salts[item, walk.cell[item]] ^ salts[item, to], count

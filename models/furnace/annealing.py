@@ -3,9 +3,8 @@
 import math
 from typing import NamedTuple
 
-from models.compiled import Rng, kernel, uniform
+from models.compiled import Rng, kernel, lean_kernel, uniform
 from models.furnace.backlog import Backlog
-from models.furnace.lean import lean_kernel
 from models.furnace.moves import Kin, draft, sort_kin
 from models.furnace.timeline import Timeline, add_up, lay_out
 from models.furnace.trade import Trade, make, measure, price

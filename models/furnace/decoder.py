@@ -3,8 +3,8 @@
 import numpy as np
 
 from models.arrays import Flags, Floats, Ints
+from models.compiled import lean_kernel
 from models.furnace.backlog import Backlog, backlog_of, plan_of
-from models.furnace.lean import lean_kernel
 from models.furnace.problem import OBJECTIVES, FurnacePlan, FurnaceProblem
 from models.furnace.timeline import lay_out, new_timeline
 from models.protocol import Decoder

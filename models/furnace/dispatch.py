@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
+from models.compiled import lean_kernel
 from models.furnace.backlog import Backlog
-from models.furnace.lean import lean_kernel
 from models.furnace.moves import Kin
 from models.furnace.timeline import NOBODY
 

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.compiled import Rng, below
+from models.compiled import Rng, below, lean_kernel
 from models.furnace.backlog import Backlog, Records
-from models.furnace.lean import lean_kernel
 
 MOST_WORKPIECES = 250
 """A pass is quadratic; beyond this, annealing does more in the same time."""

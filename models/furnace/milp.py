@@ -12,19 +12,8 @@ import pyomo.environ as pyo
 
 from models.furnace.backlog import Backlog, backlog_of, plan_of
 from models.furnace.problem import FurnacePlan, FurnaceProblem
+from models.highs import PLAIN_BRANCHING
 from models.protocol import Formulation
-
-OPTIONS = {
-    # The trees are small and the bounds weak, so plain branching beats all that HiGHS adds to it.
-    "mip_allow_restart": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pscost_minreliable": 0,
-}
 
 
 def formulate(problem: FurnaceProblem) -> Formulation[FurnacePlan]:
@@ -49,7 +38,9 @@ def formulate(problem: FurnaceProblem) -> Formulation[FurnacePlan]:
         places = [sum(model.passed[j, k].value < 0.5 for k in model.places) for j in model.pieces]
         return plan_of(problem, np.array(places, int))
 
-    return Formulation(model, [values[each.name] for each in problem.objectives], plan, options=OPTIONS)
+    return Formulation(
+        model, [values[each.name] for each in problem.objectives], plan, options=PLAIN_BRANCHING
+    )
 
 
 def _load_batches(model: Any, backlog: Backlog) -> None:

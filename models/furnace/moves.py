@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Ints
-from models.compiled import Rng, below, uniform
+from models.compiled import Rng, below, lean_kernel, uniform
 from models.furnace.backlog import Backlog
-from models.furnace.lean import lean_kernel
 from models.furnace.timeline import NOBODY, Timeline
 from models.furnace.trade import Trade
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
+from models.compiled import lean_kernel
 from models.furnace.backlog import Backlog, Records
-from models.furnace.lean import lean_kernel
 
 NOBODY = -1
 SLOT = np.dtype([("first", np.int64), ("ready", float)])

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
+from models.compiled import lean_kernel
 from models.furnace.backlog import Backlog, Records
-from models.furnace.lean import lean_kernel
 from models.furnace.timeline import NOBODY, Timeline, fit_tardiness, tardiness_at
 
 SIDE = np.dtype([("slot", np.int64), ("count", np.int64), ("ready", float)])

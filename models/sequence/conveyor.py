@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.arrays import Floats, Ints
-from models.sequence.compiled import kernel_part
+from models.compiled import kernel_part
 from models.sequence.moves import Move
 
 Ticks = NDArray[np.float32]

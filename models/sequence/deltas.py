@@ -1,7 +1,7 @@
 """What a move changes in setups, changed positions, variation and violations."""
 
 from models.arrays import Floats, Ints
-from models.sequence.compiled import kernel_part
+from models.compiled import kernel_part
 from models.sequence.moves import Move
 from models.sequence.units import Units, unit_cost
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.sequence.compiled import kernel_in_place, kernel_part
+from models.compiled import kernel_part, lean_kernel
 from models.sequence.problem import SequenceProblem
 from models.sequence.units import Units, unit_cost
 
@@ -56,7 +56,7 @@ def level(problem: SequenceProblem, units: Units) -> Generator[int, None, Ints]:
     return np.concatenate([problem.launched, models[holders]]).astype(np.int32)
 
 
-@kernel_in_place
+@lean_kernel
 def _place_some(units: Units, state: _Assignment, queue: Ints) -> tuple[int, int]:
     placed = looks = 0
     while placed < len(queue) and looks < _STEP:

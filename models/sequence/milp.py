@@ -8,20 +8,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from models.highs import PLAIN_BRANCHING
 from models.protocol import Formulation
 from models.sequence.problem import IDLE, UTILITY, SequencePlan, SequenceProblem
 from models.sequence.published import change_costs
-
-# A front takes many small solves, in which these heuristics and restarts cost more than they save.
-_OPTIONS = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_restart": False,
-    "mip_pscost_minreliable": 0,
-}
 
 
 def formulate(problem: SequenceProblem) -> Formulation[SequencePlan]:
@@ -39,7 +29,7 @@ def formulate(problem: SequenceProblem) -> Formulation[SequencePlan]:
         "violations": _grain(rule.weight for rule in problem.rules),
         "changes": 1.0,
     }
-    return Formulation(milp.model, objectives, milp.plan, grains, options=_OPTIONS)
+    return Formulation(milp.model, objectives, milp.plan, grains, options=PLAIN_BRANCHING)
 
 
 def _grain(costs: Iterable[float]) -> float:

@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from models.arrays import Ints
-from models.compiled import Rng, below, uniform
-from models.sequence.compiled import kernel_part
+from models.compiled import Rng, below, kernel_part, uniform
 
 REACH = 128
 """The most positions that one block of a move shifts, so that a move's cost does not grow with the order."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.sequence.compiled import kernel_in_place, kernel_part
+from models.compiled import kernel_part, lean_kernel
 from models.sequence.problem import CHANGES, IDLE, OBJECTIVES, UTILITY, VIOLATIONS, SequenceProblem
 from models.sequence.published import change_costs
 from models.sequence.units import Units, unit_cost, units_of
@@ -107,7 +107,7 @@ def price(line: Line, order: Ints) -> Floats:
     return vector
 
 
-@kernel_in_place
+@lean_kernel
 def price_into(line: Line, order: Ints, vector: Floats) -> None:
     utility, idle = _station_costs(line.stations, line.cyclic, order, line.scratch.by_station)
     variation = _variation(line.units, order, line.scratch.by_model)

@@ -1,16 +1,15 @@
 """Short sequences are cheap to price in full, which reaches the plans that no weighted sum would choose."""
 
 from models.arrays import Floats, Ints
-from models.compiled import Rng, below, uniform
+from models.compiled import Rng, below, kernel_part, lean_kernel, uniform
 from models.multiobjective.archive import Archive, is_new
-from models.sequence.compiled import kernel_in_place, kernel_part
 from models.sequence.moves import Move, Style, copy_moved, propose
 from models.sequence.pricing import Line, price_into
 
 _RESTART = 0.4
 
 
-@kernel_in_place
+@lean_kernel
 def find_new_neighbour(
     line: Line, archive: Archive, style: Style, order: Ints, trial: Ints, vector: Floats, rng: Rng, most: int
 ) -> int:
@@ -27,7 +26,7 @@ def find_new_neighbour(
     return most
 
 
-@kernel_in_place
+@lean_kernel
 def find_new_successor(line: Line, archive: Archive, order: Ints, vector: Floats, most: int) -> int:
     """Go on in dictionary order until a plan is new to the archive. Return the orders tried: 0 at the end."""
     tried = 0

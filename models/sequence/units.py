@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.sequence.compiled import kernel_part
+from models.compiled import kernel_part
 from models.sequence.problem import SequenceProblem
 
 

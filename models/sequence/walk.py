@@ -8,8 +8,7 @@ import math
 from typing import NamedTuple
 
 from models.arrays import Floats, Ints
-from models.compiled import Rng, uniform
-from models.sequence.compiled import kernel_in_place, kernel_part
+from models.compiled import Rng, kernel_part, lean_kernel, uniform
 from models.sequence.conveyor import Conveyor, run_conveyor, waiting_change
 from models.sequence.deltas import excess_change, position_change, setup_change, variation_change
 from models.sequence.moves import Move, Style, copy_moved, propose
@@ -50,7 +49,7 @@ class Walk(NamedTuple):
     rng: Rng
 
 
-@kernel_in_place
+@lean_kernel
 def wander(
     line: Line, walk: Walk, weights: Weights, style: Style, temperature: float, budget: int
 ) -> tuple[int, float]:
@@ -80,7 +79,7 @@ def wander(
     return work, total
 
 
-@kernel_in_place
+@lean_kernel
 def settle(line: Line, walk: Walk) -> None:
     """Bring the walk's state into line with a new order."""
     for model in range(len(walk.next_unit)):

@@ -52,7 +52,7 @@ def read_workbook(path: Path) -> Workbook:
         filled = [(number, cells) for number, cells in rows if any(cells)]
         header = filled[0][1] if filled else []
         sheets[name] = [
-            EditedRow(number, dict(zip(header, cells, strict=False))) for number, cells in filled[1:]
+            EditedRow(number, dict(zip(header, cells, strict=False)), name) for number, cells in filled[1:]
         ]
     needed = {"kind", "name", "asked", "objective", "value"}
     if not sheets.get(RECORD) or not all(needed <= row.cells.keys() for row in sheets[RECORD]):
@@ -62,7 +62,7 @@ def read_workbook(path: Path) -> Workbook:
 
 
 def judge_edits(jobs: Sequence[Job], workbook: Workbook, only: Sequence[str]) -> list[Checked]:
-    """Judge each plan against the plant as it is now. A sequence is judged on the edited balance."""
+    """Judge each plan against the plant as it is now. One built from another is judged on its edit."""
     checked: list[Checked] = []
     edited: dict[Job | None, Upstream] = {}
     for job in (job for job in jobs if workbook.record(job)):

@@ -1,5 +1,6 @@
 """What a kind of problem offers to the stages: from a site's rows to a problem, and from a plan to a page."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -28,6 +29,20 @@ class EditedRow:
     number: int
     cells: Mapping[str, str]
     """Trimmed text by column; a whole number has no decimals, and a blank is empty."""
+    sheet: str = ""
+
+    def text(self, column: str) -> str:
+        return self.cells.get(column, "")
+
+    def real(self, column: str) -> float:
+        """NaN if the cell holds no number."""
+        try:
+            return float(self.text(column))
+        except ValueError:
+            return math.nan
+
+    def fault(self, column: str, problem: str, fix: str) -> Fault:
+        return Fault(problem, fix, "", self.sheet, self.number, column, self.text(column))
 
 
 class Kind(ABC, Generic[ProblemT, PlanT]):

@@ -20,6 +20,10 @@ def same(one: float, other: float) -> bool:
     return math.isclose(one, other, rel_tol=1e-7, abs_tol=1e-9)
 
 
+def _percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.095 else f"{max(share, 0.001):.1%}"
+
+
 def headline(planned: Planned) -> str:
     if planned.plan is None:
         return planned.result.reason or ""
@@ -47,7 +51,7 @@ def certainty(planned: Planned) -> str:
         if same(best, bound):
             reached.append(name)
         elif bound:  # that nothing is below 0 is no news
-            gaps.append(f"{name} {100 * abs(best - bound) / max(abs(best), abs(bound)):.2g}%")
+            gaps.append(f"{name} {_percent(abs(best - bound) / max(abs(best), abs(bound)))}")
     sentences = [f"Not proven; chosen from {counted(len(result.front), 'plan')} found."]
     if reached:
         sentences.append(f"The best possible is among them for {', '.join(reached)}.")
@@ -85,7 +89,7 @@ def trade(
         after, before = new[objective.name], old[objective.name]
         if not same(after, before):
             share = (
-                f" ({100 * abs((after - before) / before):.2g}%)" if abs(after - before) < abs(before) else ""
+                f" ({_percent(abs((after - before) / before))})" if abs(after - before) < abs(before) else ""
             )
             step = f"{'+' if after > before else '−'}{readable(abs(after - before))}"
             text = f"{objective.label.lower()} {step}{share}"

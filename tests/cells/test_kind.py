@@ -121,7 +121,7 @@ def as_read(problem, plan):
 
     return {
         sheet.name: [
-            EditedRow(number, dict(zip(sheet.columns, map(text, row), strict=True)))
+            EditedRow(number, dict(zip(sheet.columns, map(text, row), strict=True)), sheet.name)
             for number, row in enumerate(sheet.rows, 2)
         ]
         for sheet in KIND.sheets(problem, plan)

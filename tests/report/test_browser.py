@@ -17,9 +17,11 @@ from tests.plants import EVERY_KIND, write_plant
 
 IMAGE, SCRIPT, FORMULA, LINK = "<img src=x onerror=alert(1)>", "</script><b>x", "=1+1", '<a href="x">%{y}</a>'
 NAMES = {
-    "A": IMAGE, "B": FORMULA, "L1": SCRIPT, "U1": FORMULA, "S2": LINK, "T0": IMAGE, "T1": SCRIPT, "F1": IMAGE,
-    "W1": SCRIPT, "W2": FORMULA, "W3": LINK, "natural": IMAGE, "M1": IMAGE, "M2": FORMULA, "P3": SCRIPT, "P1": LINK,
-}  # fmt: skip
+    **dict.fromkeys(["A", "T0", "F1", "natural", "M1"], IMAGE),
+    **dict.fromkeys(["L1", "T1", "W1", "P3"], SCRIPT),
+    **dict.fromkeys(["B", "U1", "W2", "M2"], FORMULA),
+    **dict.fromkeys(["S2", "W3", "P1"], LINK),
+}
 DRAW_ALL = "async () => { await plotlyLoaded; charts(document).forEach(draw); }"
 
 

@@ -4,19 +4,15 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from jinja2 import Environment, PackageLoader
-
 from models.balance.evaluate import Station
 from models.balance.problem import BalancePlan, BalanceProblem
+from tasks.kinds.markup import markup_from
 from tasks.view import COLOURS, Drawing, readable
 
 FRONT_COLOUR, BACK_COLOUR, CROSSOVER_COLOUR = COLOURS[0], COLOURS[2], COLOURS[1]
 _LONG_LINE = 25
 """With more stations than this, the drawing scrolls."""
 _MOST_BARS = 200
-_TEMPLATES = Environment(
-    loader=PackageLoader("tasks.kinds.balance"), autoescape=True, trim_blocks=True, lstrip_blocks=True
-)
 
 
 @dataclass(frozen=True)
@@ -39,7 +35,8 @@ def tasks_by_place(plan: BalancePlan) -> dict[tuple[int, str], list[Placed]]:
 
 def line_drawing(problem: BalanceProblem, plan: BalancePlan, stations: Sequence[Station]) -> Drawing:
     placed = tasks_by_place(plan)
-    markup = _TEMPLATES.get_template("line.html").render(
+    markup = markup_from(
+        "balance/templates/line.html",
         stations=stations,
         placed=placed,
         u_shaped=problem.u_shaped,
@@ -67,4 +64,4 @@ def load_strip(problem: BalanceProblem, plan: BalancePlan, stations: Sequence[St
         f"The {'mean' if problem.averaged else 'largest'} load of stations 1 to {len(shown)},"
         f" against the cycle time of {readable(plan['cycle_time'])}."
     ) + " Orange ones are crossovers." * bool(paths[CROSSOVER_COLOUR])
-    return Drawing("Loads", _TEMPLATES.get_template("strip.html").render(paths=paths, bars=len(shown)), note)
+    return Drawing("Loads", markup_from("balance/templates/strip.html", paths=paths, bars=len(shown)), note)

@@ -34,8 +34,8 @@ def differences(old: BalancePlan, new: BalancePlan) -> list[str]:
         if (task, model) in before and _place(before[task, model]) != _place(row):
             moves.setdefault((task, _place(before[task, model]), _place(row)), []).append(model)
     for (task, source, target), models in list(moves.items())[:_MOST_MOVES]:
-        some = len(models) < sum(key[0] == task for key in after)
-        sentences.append(f"Task {task} moves from {source} to {target}{for_model(', '.join(models)) * some}.")
+        which = for_model(some(models)) if len(models) < sum(key[0] == task for key in after) else ""
+        sentences.append(f"Task {task} moves from {source} to {target}{which}.")
     if len(moves) > _MOST_MOVES:
         sentences.append(f"In all, {counted(len({task for task, _, _ in moves}), 'task')} change places.")
     for what, position in (("task", 0), ("model", 1)):
@@ -45,7 +45,7 @@ def differences(old: BalancePlan, new: BalancePlan) -> list[str]:
             ("loses", [n for n in had if n not in has]),
         ):
             if names:
-                listed = ", ".join(names[:_MOST_MOVES]) + ", ..." * (len(names) > _MOST_MOVES)
+                listed = some(names, _MOST_MOVES)
                 sentences.append(f"The line {verb} {counted(len(names), what)}: {listed}.")
     return sentences
 

@@ -26,15 +26,13 @@ def read_tasks(problem: BalanceProblem, rows: Sequence[EditedRow]) -> tuple[Bala
     assignments: list[Assignment] = []
     faults: list[Fault] = []
     for row in rows:
-        station, side, task, model = (
-            row.cells.get(name, "") for name in ("station", "side", "task", "model")
-        )
+        station, side, task, model = (row.text(name) for name in ("station", "side", "task", "model"))
         if not (station.isascii() and station.isdigit() and len(station) < 10 and int(station) > 0):
-            faults.append(_fault(row, "station", "This is no station.", "Give its number, from 1."))
+            faults.append(row.fault("station", "This is no station.", "Give its number, from 1."))
         elif side.lower() not in _SIDES:
-            faults.append(_fault(row, "side", "This is no side.", "Write front or back."))
+            faults.append(row.fault("side", "This is no side.", "Write front or back."))
         elif not task:
-            faults.append(_fault(row, "task", "The task is blank.", "Name it, or delete the row."))
+            faults.append(row.fault("task", "The task is blank.", "Name it, or delete the row."))
         else:
             models = [model] if model else [m for m in problem.models if (task, m) in problem.times]
             assignments += [
@@ -42,9 +40,3 @@ def read_tasks(problem: BalanceProblem, rows: Sequence[EditedRow]) -> tuple[Bala
                 for each in models or [EVERY_MODEL]
             ]
     return with_cycle_time(problem, assignments), faults
-
-
-def _fault(row: EditedRow, column: str, problem: str, fix: str) -> Fault:
-    return Fault(
-        problem, fix, sheet=STATION_TASKS, row=row.number, column=column, value=row.cells.get(column, "")
-    )

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 from models.cells import figures
 from models.cells.problem import CellsPlan, CellsProblem, Machine
-from tasks.kinds.cells.wording import some
-from tasks.view import Concern, readable
+from tasks.view import Concern, readable, some
 
 NEARLY_FULL = 0.95
 

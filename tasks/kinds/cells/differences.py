@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from models.cells.numbering import matched
 from models.cells.problem import CellsPlan
-from tasks.kinds.cells.wording import some
-from tasks.view import counted
+from tasks.view import counted, some
 
 
 def differences(old: CellsPlan, new: CellsPlan) -> list[str]:

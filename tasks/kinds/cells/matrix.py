@@ -4,13 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from jinja2 import Environment, PackageLoader
-
 from models.cells.figures import divided
 from models.cells.problem import CellsPlan, CellsProblem, Split
+from tasks.kinds.markup import markup_from
 from tasks.view import ALERT, COLOURS, Drawing
 
-_TEMPLATES = Environment(loader=PackageLoader("tasks.kinds.cells"), autoescape=True, trim_blocks=True)
 _WIDTH, _HEIGHT, _SQUARE = 1000, 900, 22
 _LEGIBLE = 10
 """The least pitch, in pixels, at which rows or columns get names."""
@@ -56,7 +54,8 @@ def drawing(problem: CellsProblem, plan: CellsPlan) -> Drawing:
         for each in (plan["exceptions"] if len(plan["exceptions"]) <= _MOST_TIPS else ())
     ]
     lettered = problem.is_costed and min(wide, high) >= _LEGIBLE and bool(exceptions)
-    markup = _TEMPLATES.get_template("matrix.html").render(
+    markup = markup_from(
+        "cells/templates/matrix.html",
         size=(len(parts), len(machines)),
         wide=wide,
         high=high,

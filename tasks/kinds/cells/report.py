@@ -8,8 +8,7 @@ from models.cells import figures
 from models.cells.problem import CellsPlan, CellsProblem
 from tasks.kinds.cells import listings, matrix
 from tasks.kinds.cells.concerns import concerns
-from tasks.kinds.cells.wording import some
-from tasks.view import Block, Facts, Grid, Section, counted
+from tasks.view import Block, Facts, Grid, Section, counted, some
 
 _MOST_ROWS = 500
 _GLANCE_CELLS = 12

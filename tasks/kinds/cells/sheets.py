@@ -1,6 +1,5 @@
 """A cell plan as the workbook's sheets, and reading it back after a planner has edited them."""
 
-import math
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
@@ -65,16 +64,16 @@ def read_plan(
         "parts": reader.homes(PARTS, "part"),
         "duplicates": [
             {
-                "machine": row.cells.get("machine", ""),
-                "cell": reader.whole(DUPLICATES, row, "cell", least=1),
-                "count": reader.whole(DUPLICATES, row, "count", least=0),
+                "machine": row.text("machine"),
+                "cell": reader.whole(row, "cell", least=1),
+                "count": reader.whole(row, "count", least=0),
             }
             for row in sheets.get(DUPLICATES, ())
         ],
         "exceptions": [
             {
-                "part": row.cells.get("part", ""),
-                "machine": row.cells.get("machine", ""),
+                "part": row.text("part"),
+                "machine": row.text("machine"),
                 "transferred": reader.amount(row, "transferred"),
                 "subcontracted": reader.amount(row, "subcontracted"),
                 "duplicated": reader.amount(row, "duplicated"),
@@ -85,7 +84,7 @@ def read_plan(
     order = {(op.part.name, op.machine.name): place for place, op in enumerate(problem.operations)}
     plan["exceptions"].sort(key=lambda split: order.get((split["part"], split["machine"]), -1))
     rows = (*sheets.get(MACHINES, ()), *sheets.get(PARTS, ()))
-    is_moved = any(row.cells.get("cell") != row.cells.get("as_published") for row in rows)
+    is_moved = any(row.text("cell") != row.text("as_published") for row in rows)
     if is_moved and not placing_faults(problem, plan) and evaluate(problem, plan).faults:
         from models.cells.keeping import resplit
 
@@ -101,36 +100,28 @@ class _Reader:
     def homes(self, sheet: str, noun: str) -> dict[str, int]:
         cells: dict[str, int] = {}
         for row in self._sheets.get(sheet, ()):
-            name = row.cells.get(noun, "")
+            name = row.text(noun)
             if not name:
-                self._refuse(sheet, row, noun, f"The {noun} is blank.", "Name it, or delete the row.")
+                self.faults.append(row.fault(noun, f"The {noun} is blank.", "Name it, or delete the row."))
             elif name in cells:
-                self._refuse(sheet, row, noun, f"The {noun} is listed twice.", "Keep one of its rows.")
-            elif cell := self.whole(sheet, row, "cell", least=1):
+                self.faults.append(row.fault(noun, f"The {noun} is listed twice.", "Keep one of its rows."))
+            elif cell := self.whole(row, "cell", least=1):
                 cells[name] = cell
         return cells
 
-    def whole(self, sheet: str, row: EditedRow, column: str, least: int) -> int:
+    def whole(self, row: EditedRow, column: str, least: int) -> int:
         """0 if it cannot be read."""
-        number = _number(row.cells.get(column, ""))
+        number = row.real(column)
         if least <= number < 1e9 and number.is_integer():
             return int(number)
-        self._refuse(sheet, row, column, f"This is no {column}.", f"Give a whole number, {least} or more.")
+        self.faults.append(
+            row.fault(column, f"This is no {column}.", f"Give a whole number, {least} or more.")
+        )
         return 0
 
     def amount(self, row: EditedRow, column: str) -> float:
-        number = _number(row.cells.get(column) or "0")
+        number = row.real(column) if row.text(column) else 0.0
         if 0 <= number < 1e100:
             return number
-        self._refuse(EXCEPTIONS, row, column, "This is no amount.", "Give a number of units, 0 or more.")
+        self.faults.append(row.fault(column, "This is no amount.", "Give a number of units, 0 or more."))
         return 0.0
-
-    def _refuse(self, sheet: str, row: EditedRow, column: str, problem: str, fix: str) -> None:
-        self.faults.append(Fault(problem, fix, "", sheet, row.number, column, row.cells.get(column, "")))
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan

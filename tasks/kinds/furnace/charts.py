@@ -10,8 +10,7 @@ from models.arrays import Floats
 from models.furnace.problem import FurnacePlan, FurnaceProblem
 from models.furnace.schedule import MOMENT, Schedule, expected
 from tasks.kinds.furnace.clock import moment, spoken
-from tasks.kinds.furnace.summary import named
-from tasks.view import ALERT, COLOURS, Chart, chart_text, readable
+from tasks.view import ALERT, COLOURS, Chart, chart_text, readable, some
 
 ROWS_SHOWN = 30
 _FAMILY_COLOURS = (*COLOURS[:5], COLOURS[6])
@@ -128,7 +127,7 @@ def _described(timed: Schedule, plan: FurnacePlan, place: int) -> str:
     problem, names = timed.problem, plan["batches"][place]
     load = sum(problem.workpieces[problem.index[name]].size for name in names)
     return (
-        f"Batch {place + 1}: {chart_text(named(names))}"
+        f"Batch {place + 1}: {chart_text(some(names))}"
         f"<br>Load {readable(load)} of {readable(problem.capacity)}"
         f"<br>From {spoken(problem, timed.starts[place, 1])} to {spoken(problem, timed.ends[place, 1])}"
     )

@@ -3,18 +3,17 @@
 import itertools
 
 import numpy as np
-from jinja2 import Environment, PackageLoader
 
 from models.arrays import Floats
 from models.furnace.problem import FurnacePlan, FurnaceProblem
 from models.furnace.schedule import schedule
 from tasks.kinds.furnace.charts import kinds_of_batch, late_batches
 from tasks.kinds.furnace.clock import spoken
+from tasks.kinds.markup import markup_from
 from tasks.view import ALERT, Drawing
 
 _WIDTH = 600
 _SPELT_OUT = 12
-_TEMPLATES = Environment(loader=PackageLoader("tasks.kinds.furnace"), autoescape=True)
 
 
 def strip(problem: FurnaceProblem, plan: FurnacePlan) -> Drawing:
@@ -28,7 +27,7 @@ def strip(problem: FurnaceProblem, plan: FurnacePlan) -> Drawing:
     note = f"From {spoken(problem, first)} to {spoken(problem, last)}, at the most likely times."
     if len(problem.workpieces) <= _SPELT_OUT:
         note += " " + " → ".join(" + ".join(batch) for batch in plan["batches"])
-    markup = _TEMPLATES.get_template("strip.html").render(lanes=lanes, width=_WIDTH)
+    markup = markup_from("furnace/templates/strip.html", lanes=lanes, width=_WIDTH)
     return Drawing("The whole plan", markup, note)
 
 

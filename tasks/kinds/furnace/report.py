@@ -12,8 +12,7 @@ from models.furnace.schedule import Schedule, expected, schedule
 from tasks.kinds.furnace.charts import ROWS_SHOWN, energy_chart, gantt_chart
 from tasks.kinds.furnace.clock import moment
 from tasks.kinds.furnace.glance import strip
-from tasks.kinds.furnace.summary import named
-from tasks.view import Block, Cell, Concern, Facts, Grid, Section, counted, readable
+from tasks.view import Block, Cell, Concern, Facts, Grid, Section, counted, readable, some
 
 _MOST_LISTED = 200
 _MOST_CONCERNS = 2
@@ -156,5 +155,5 @@ def _started_concerns(problem: FurnaceProblem) -> Iterator[Concern]:
             odd.append(str(number))
     if odd:
         yield Concern(
-            0.4, f"Started batches over the capacity or of mixed families, taken as given: {named(odd)}."
+            0.4, f"Started batches over the capacity or of mixed families, taken as given: {some(odd)}."
         )

@@ -41,22 +41,11 @@ def read_charge_list(rows: Sequence[EditedRow]) -> tuple[FurnacePlan, list[Fault
     batches: dict[float, list[str]] = defaultdict(list)
     faults = []
     for row in rows:
-        number = _number(row.cells.get("batch", ""))
+        number = row.real("batch")
         if not math.isfinite(number):
-            faults.append(_fault(row, "batch", "This is no batch number.", "Give the batch's place, from 1."))
-        elif not row.cells.get("workpiece"):
-            faults.append(_fault(row, "workpiece", "The workpiece is blank.", "Name it, or delete the row."))
+            faults.append(row.fault("batch", "This is no batch number.", "Give the batch's place, from 1."))
+        elif not row.text("workpiece"):
+            faults.append(row.fault("workpiece", "The workpiece is blank.", "Name it, or delete the row."))
         else:
             batches[number].append(row.cells["workpiece"])
     return {"batches": [batches[number] for number in sorted(batches)]}, faults
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
-
-
-def _fault(row: EditedRow, column: str, problem: str, fix: str) -> Fault:
-    return Fault(problem, fix, sheet=CHARGES, row=row.number, column=column, value=row.cells.get(column, ""))

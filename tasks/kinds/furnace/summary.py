@@ -1,6 +1,5 @@
 """A furnace plan in a phrase and in figures, and how two plans differ."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from models.furnace.baseline import first_come_first_served
@@ -9,9 +8,7 @@ from models.furnace.problem import FurnacePlan, FurnaceProblem
 from models.furnace.risk import reasons
 from models.furnace.schedule import MOMENT, expected, schedule
 from tasks.kinds.furnace.clock import spoken
-from tasks.view import counted
-
-_MOST_NAMED = 5
+from tasks.view import counted, some
 
 
 def headline(problem: FurnaceProblem, plan: FurnacePlan) -> str:
@@ -70,15 +67,10 @@ def differences(old: FurnacePlan, new: FurnacePlan) -> list[str]:
         ("Batched differently", [name for batch in after if batch not in kept for name in batch]),
     ):
         if names:
-            said.append(f"{what}: {named(names)}.")
+            said.append(f"{what}: {some(names)}.")
     if [batch for batch in before if batch in kept] != [batch for batch in after if batch in kept]:
         said.append("Batches that kept their workpieces run in another order.")
     return said
-
-
-def named(names: Sequence[str]) -> str:
-    rest = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + rest
 
 
 def _among(plan: FurnacePlan, names: set[str]) -> list[tuple[str, ...]]:

@@ -7,6 +7,7 @@ from models.sequence.problem import CHANGES
 from tasks.kinds.sequence.build import cycle, demanded, objectives_with_data
 from tasks.plant.faults import Fault
 from tasks.plant.site import Site
+from tasks.view import some
 
 MOST_UNITS = 20_000
 """In one cycle."""
@@ -73,7 +74,7 @@ def _missing_times(site: Site) -> Iterator[Fault]:
         model = row.text("model")
         missing = [station for station in stations if (station, model) not in timed]
         if missing:
-            where = ", ".join(missing[:5]) + (f" and {len(missing) - 5} more" if len(missing) > 5 else "")
+            where = some(missing)
             where = "any station" if len(missing) == len(stations) else f"station {where}"
             yield row.fault(
                 "model",

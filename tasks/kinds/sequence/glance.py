@@ -4,17 +4,16 @@ import itertools
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, PackageLoader
 
 from models.arrays import Flags
 from models.sequence.problem import SequencePlan, SequenceProblem
+from tasks.kinds.markup import markup_from
 from tasks.kinds.sequence.charts import lane_colour
 from tasks.view import COLOURS, Drawing
 
 _MOST_UNITS = 300
 _MOST_LANES = 12
 _SPELT_OUT = 12
-_TEMPLATES = Environment(loader=PackageLoader("tasks.kinds.sequence"), autoescape=True)
 
 
 def glance(problem: SequenceProblem, plan: SequencePlan) -> Drawing:
@@ -29,7 +28,7 @@ def glance(problem: SequenceProblem, plan: SequencePlan) -> Drawing:
         shown = "All" if len(order) == problem.units else f"The first {len(order):,} of"
         note = f"{shown} {problem.units:,} positions, from left to right."
     return Drawing(
-        "The order", _TEMPLATES.get_template("lanes.html").render(lanes=lanes, units=len(order)), note
+        "The order", markup_from("sequence/templates/lanes.html", lanes=lanes, units=len(order)), note
     )
 
 

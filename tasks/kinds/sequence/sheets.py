@@ -29,14 +29,14 @@ def read_dispatch(problem: SequenceProblem, rows: Sequence[EditedRow]) -> tuple[
     faults: list[Fault] = []
     placed: dict[float, EditedRow] = {}
     for row in rows:
-        position = _number(row.cells.get("position", ""))
-        if position is None:
-            faults.append(_fault(row, "position", "This is no position.", "Give the unit's place, from 1."))
+        position = row.real("position")  # 2.5 puts a unit between two others
+        if not 0 <= position < float("inf"):
+            faults.append(row.fault("position", "This is no position.", "Give the unit's place, from 1."))
         elif position in placed:
             problem_text = f"Row {placed[position].number} has this position too."
-            faults.append(_fault(row, "position", problem_text, "Give each unit its own position."))
-        elif not row.cells.get("model"):
-            faults.append(_fault(row, "model", "The model is blank.", "Name it, or delete the row."))
+            faults.append(row.fault("position", problem_text, "Give each unit its own position."))
+        elif not row.text("model"):
+            faults.append(row.fault("model", "The model is blank.", "Name it, or delete the row."))
         else:
             placed[position] = row
     models = [placed[position].cells["model"] for position in sorted(placed)]
@@ -44,16 +44,3 @@ def read_dispatch(problem: SequenceProblem, rows: Sequence[EditedRow]) -> tuple[
     if models == cycle * problem.repeats:
         return {"sequence": cycle, "repeats": problem.repeats}, faults
     return {"sequence": models, "repeats": 1}, faults
-
-
-def _number(text: str) -> float | None:
-    """Fractions are allowed: 2.5 puts a unit between two others."""
-    try:
-        number = float(text)
-    except ValueError:
-        return None
-    return number if 0 <= number < float("inf") else None
-
-
-def _fault(row: EditedRow, column: str, problem: str, fix: str) -> Fault:
-    return Fault(problem, fix, sheet=DISPATCH, row=row.number, column=column, value=row.cells.get(column, ""))
