@@ -50,8 +50,8 @@ def certainty(planned: Planned) -> str:
         bound, name = result.bounds[objective.name], objective.label.lower()
         if same(best, bound):
             reached.append(name)
-        elif bound:  # that nothing is below 0 is no news
-            gaps.append(f"{name} {_percent(abs(best - bound) / max(abs(best), abs(bound)))}")
+        elif (gap := abs(best - bound) / max(abs(best), abs(bound))) < 0.95:  # a bound near 0 is no news
+            gaps.append(f"{name} {_percent(gap)}")
     sentences = [f"Not proven; chosen from {counted(len(result.front), 'plan')} found."]
     if reached:
         sentences.append(f"The best possible is among them for {', '.join(reached)}.")

@@ -2,7 +2,7 @@
 
 from models.balance.evaluate import evaluate, with_cycle_time
 from models.balance.problem import Assignment, BalancePlan, BalanceProblem, for_model
-from tasks.view import counted
+from tasks.view import counted, some
 
 _MOST_MOVES = 5
 
