@@ -23,6 +23,8 @@ class Objective:
     meaning: str
     """A phrase that says what is counted, and in what unit."""
     maximised: bool = False
+    unit: str = ""
+    """To stand after a value; none for money, a ratio, or a time in the plant's own unit."""
 
     @property
     def sign(self) -> int:

@@ -12,7 +12,10 @@ from models.uncertainty.numbers import Normal, Uncertain
 
 COST = Objective("cost", "Cost", "stations, crossovers and each place equipped for a task")
 IMBALANCE = Objective(
-    "imbalance", "Imbalance", "each station's distance from its model's mean work, added up, in cycles"
+    "imbalance",
+    "Imbalance",
+    "each station's distance from its model's mean work, added up, in cycles",
+    unit="cycles",
 )
 CYCLE_TIME = Objective("cycle_time", "Cycle time", "the shortest that the stations can keep up with")
 OBJECTIVES = (COST, IMBALANCE, CYCLE_TIME)

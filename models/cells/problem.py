@@ -10,10 +10,17 @@ from models.protocol import Objective
 
 COST = Objective("cost", "Cost of exceptions", "duplicate machines, transfers and subcontracting in a period")
 IN_CELL_TIME = Objective(
-    "in_cell_time", "In-cell time", "machine time in a period within the parts' own cells", maximised=True
+    "in_cell_time",
+    "In-cell time",
+    "machine time in a period within the parts' own cells",
+    maximised=True,
+    unit="machine time",
 )
 OUTSIDE_OPERATIONS = Objective(
-    "outside_operations", "Outside operations", "operations in a period whose machine is in another cell"
+    "outside_operations",
+    "Outside operations",
+    "operations in a period whose machine is in another cell",
+    unit="units",
 )
 EFFICACY = Objective(
     "efficacy", "Grouping efficacy", "1 if each part uses all of its cell and nothing else", maximised=True

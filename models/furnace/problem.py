@@ -14,8 +14,10 @@ from models.multiobjective.front import EQUAL
 from models.protocol import Objective
 from models.uncertainty.numbers import Triangle, Uncertain
 
-ENERGY = Objective("energy", "Energy", "expected MJ of gas burnt, heating and idling")
-TARDINESS = Objective("tardiness", "Tardiness", "expected minutes late, times each workpiece's weight")
+ENERGY = Objective("energy", "Energy", "expected MJ of gas burnt, heating and idling", unit="MJ")
+TARDINESS = Objective(
+    "tardiness", "Tardiness", "expected minutes late, times each workpiece's weight", unit="weighted minutes"
+)
 OBJECTIVES = (ENERGY, TARDINESS)
 
 

@@ -11,12 +11,23 @@ from models.arrays import Floats, Ints
 from models.protocol import Objective
 from models.uncertainty.numbers import Uncertain
 
-UTILITY = Objective("utility", "Utility work", "work that helpers must finish, in line time × utility cost")
-IDLE = Objective("idle", "Idle time", "time that stations wait for a unit, in line time × idle cost")
+UTILITY = Objective(
+    "utility",
+    "Utility work",
+    "work that helpers must finish, in line time × utility cost",
+    unit="weighted time",
+)
+IDLE = Objective(
+    "idle", "Idle time", "time that stations wait for a unit, in line time × idle cost", unit="weighted time"
+)
 VARIATION = Objective("variation", "Mix variation", "how far the mix built so far strays from the demand's")
 SETUP = Objective("setup", "Setup cost", "the cost of changing from one model to the next")
-VIOLATIONS = Objective("violations", "Rule violations", "units too many under the spacing rules, weighted")
-CHANGES = Objective("changes", "Changed positions", "positions whose model differs from the published list")
+VIOLATIONS = Objective(
+    "violations", "Rule violations", "units too many under the spacing rules, weighted", unit="weighted units"
+)
+CHANGES = Objective(
+    "changes", "Changed positions", "positions whose model differs from the published list", unit="positions"
+)
 OBJECTIVES = (UTILITY, IDLE, VARIATION, SETUP, VIOLATIONS, CHANGES)
 
 

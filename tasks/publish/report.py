@@ -78,6 +78,7 @@ def report_page(
         occasion=OCCASIONS[heading["trigger"]],
         news=news,
         parts=parts,
+        is_compared=any(value.change for part in parts for value in part.values),
         concerns=_most_urgent_first(concerns),
         fits=fits.blocks,
         notices=listed(plant.notices).splitlines(),

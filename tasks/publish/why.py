@@ -65,7 +65,10 @@ def _alternatives(planned: Planned) -> Grid:
     distances = np.abs((values - values[result.chosen]) / np.maximum(np.ptp(values, axis=0), 1e-9)).sum(
         axis=1
     )
-    roles = [(index, f"The choice of {_RULES[rule]}") for rule, index in result.selection.by_rule.items()]
+    choosers: dict[int, list[str]] = {}
+    for rule, index in result.selection.by_rule.items():
+        choosers.setdefault(index, []).append(f"the {rule} rule" if rule != "dea" else "DEA")
+    roles = [(index, f"The choice of {' and '.join(rules)}") for index, rules in choosers.items()]
     named = {result.chosen, *result.selection.by_rule.values()}
     nearest = [index for index in np.argsort(distances, kind="stable").tolist() if index not in named]
     roles += [(index, "Near the chosen plan") for index in nearest[:NEAREST]]

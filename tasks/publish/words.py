@@ -73,10 +73,8 @@ def change(objective: Objective, new: float, old: float | None) -> str:
     if old is None:
         return ""
     if same(new, old):
-        return "as before"
-    return (
-        f"{readable(abs(new - old))} {'better' if objective.sign * (new - old) < 0 else 'worse'} than before"
-    )
+        return "unchanged"
+    return f"{readable(abs(new - old))} {'better' if objective.sign * (new - old) < 0 else 'worse'}"
 
 
 def trade(
