@@ -27,7 +27,7 @@ class ProblemChange:
         if was is None or now is None:
             return f"{self.name} ({self.kind}): {'not in this run' if was else 'new'}."
         values = ", ".join(
-            f"{name} {readable(old) or 'none'} → {readable(new) or 'none'}"
+            f"{name} {readable(old) or '–'} → {readable(new) or '–'}"
             for name, (old, new) in self.values.items()
         )
         status = [f"It was {was}, and is {now}.".replace("_", " ")] if was != now else []

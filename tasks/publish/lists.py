@@ -19,6 +19,7 @@ RECORD = "Record"
 """A hidden sheet with what `check` needs to know of the published plans."""
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _WIDEST = 60
+_MOST_ROWS = 1_048_574
 
 
 def shop_floor_sheets(planned: Sequence[Planned]) -> list[Sheet]:
@@ -88,32 +89,51 @@ def _write_csv(path: Path, sheet: Sheet) -> None:
 
 
 def _write_sheet(book: Any, sheet: Sheet, run_id: str) -> Any:
-    page = book.add_worksheet(sheet.name)
-    header = book.add_format({"bold": True, "bg_color": "#DDE6EE", "bottom": 1})
-    total_width = 0
-    for column, name in enumerate(sheet.columns):
-        values = [row[column] for row in sheet.rows]
-        width = min(_WIDEST, 2 + max([len(name) + 2, *(len(readable(value)) for value in values)]))
-        number_format = _number_format(values)
-        wraps = {"text_wrap": width == _WIDEST, "valign": "top", "indent": int(number_format == "@")}
-        style = book.add_format({"num_format": number_format} | wraps)
-        page.set_column(column, column, width + 1, style)
-        page.write_string(0, column, name, header)
-        for row, value in enumerate(values, start=1):
-            # `write` would take text such as "=1+1" for a formula.
-            (page.write_string if isinstance(value, str) else page.write)(row, column, value, style)
-        total_width += width
+    page, rows = book.add_worksheet(sheet.name), sheet.rows[:_MOST_ROWS]
+    widths = [
+        _write_column(book, page, column, name, [row[column] for row in rows])
+        for column, name in enumerate(sheet.columns)
+    ]
+    if len(sheet.rows) > len(rows):
+        page.write_string(len(rows) + 1, 0, "A sheet holds no more rows: the CSV file in lists has them all.")
     page.freeze_panes(1, 0)
-    page.autofilter(0, 0, len(sheet.rows), len(sheet.columns) - 1)
+    page.autofilter(0, 0, len(rows), len(sheet.columns) - 1)
     page.repeat_rows(0)
     page.set_paper(9)  # A4
     page.fit_to_pages(1, 0)
+    if sheet.name != SUMMARY:  # each line, furnace or shop gets pages of its own
+        page.set_h_pagebreaks([row + 1 for row in range(1, len(rows)) if rows[row][0] != rows[row - 1][0]])
     page.hide_gridlines(0)
-    if total_width > 90:
+    if sum(widths) > 90:
         page.set_landscape()
     page.set_header("&L&B&A")
     page.set_footer(f"&LRun {run_id}&RPage &P of &N")
     return page
+
+
+def _write_column(book: Any, page: Any, column: int, name: str, values: Sequence[Cell]) -> int:
+    """Return its width. A column of single marks, as in a matrix, stays narrow under an upright header."""
+    longest, number_format = (
+        max((len(readable(value)) for value in values), default=0),
+        _number_format(values),
+    )
+    is_marks = number_format == "@" and longest == 1 and column > 0 and not all(values)
+    width = 4 if is_marks else min(_WIDEST, 4 + max(len(name), longest))
+    place = (
+        {"align": "center"}
+        if is_marks
+        else {"align": "left" if number_format == "@" else "right", "indent": 1}
+    )
+    style = book.add_format(
+        {"num_format": number_format, "text_wrap": width == _WIDEST, "valign": "top"} | place
+    )
+    header = {"bold": True, "bg_color": "#DDE6EE", "bottom": 1, "rotation": 90 if is_marks else 0}
+    page.set_column(column, column, width + 1, style)
+    page.write_string(0, column, name, book.add_format(header | place))
+    for row, value in enumerate(values, start=1):
+        # `write` would take text such as "=1+1" for a formula.
+        (page.write_string if isinstance(value, str) else page.write)(row, column, value, style)
+    return width
 
 
 def _number_format(values: Sequence[Cell]) -> str:
