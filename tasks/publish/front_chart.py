@@ -26,39 +26,29 @@ def front_chart(result: ProblemResult, objectives: Sequence[Objective]) -> Chart
         return None
     shown = [each for each, varying in zip(objectives, varies, strict=True) if varying]
     values = values[:, varies]
-    labels = [
-        "<br>".join(
-            [f"<b>Plan {index}</b>", *(f"{o.label}: {readable(v)}" for o, v in zip(shown, row, strict=True))]
-        )
-        for index, row in enumerate(values.tolist())
-    ]
     if len(shown) == 2:
         lines = [([x], [y]) for x, y in values.tolist()]
         layout = {
             f"{axis}axis": {"title": {"text": _titled(each)}} for axis, each in zip("xy", shown, strict=True)
         }
-        return Chart(
-            "The front", _traces(lines, labels, result.chosen, "markers"), layout, "Click a plan to see it."
-        )
+        return Chart("The front", _traces(lines, result.chosen, "markers"), layout, "Click a plan to see it.")
     along = np.linspace(0, len(shown) - 1, _STEPS * (len(shown) - 1) + 1)
     lines = [
         (along.round(3).tolist(), np.interp(along, range(len(shown)), row).round(3).tolist())
         for row in grades
     ]
     note = "Each line is a plan, and higher is better on every axis. Click a line to see its plan."
-    return Chart("The front", _traces(lines, labels, result.chosen, "lines"), _axes(shown, values), note)
+    return Chart("The front", _traces(lines, result.chosen, "lines"), _axes(shown, values), note)
 
 
 def _titled(objective: Objective) -> str:
     return f"{objective.label} ({'more' if objective.maximised else 'less'} is better)"
 
 
-def _traces(
-    lines: Sequence[tuple[list[float], list[float]]], labels: Sequence[str], chosen: int, mode: str
-) -> list[dict[str, Any]]:
-    every: dict[str, list[Any]] = {"x": [], "y": [], "customdata": [], "text": []}
+def _traces(lines: Sequence[tuple[list[float], list[float]]], chosen: int, mode: str) -> list[dict[str, Any]]:
+    every: dict[str, list[Any]] = {"x": [], "y": [], "customdata": []}
     for index, (xs, ys) in enumerate(lines):
-        columns: tuple[Sequence[Any], ...] = (xs, ys, [index] * len(xs), [labels[index]] * len(xs))
+        columns: tuple[Sequence[Any], ...] = (xs, ys, [index] * len(xs))
         for name, values in zip(every, columns, strict=True):
             every[name] += [*values, None]  # the gap parts one plan's line from the next
 
@@ -66,9 +56,10 @@ def _traces(
         marks = {"line": {"color": colour, "width": width}, "marker": {"color": colour, "size": size}}
         return {"name": name, "mode": mode, "hoverinfo": hover} | marks
 
+    hover = "Plan %{customdata}" + (": %{x:,.5~r} and %{y:,.5~r}" * (mode == "markers")) + "<extra></extra>"
     faint = 0.45 if mode == "lines" and len(lines) > 30 else 0.9
     return [
-        every | style("Plans", _OTHERS, 1.2, 9, "text") | {"opacity": faint},
+        every | style("Plans", _OTHERS, 1.2, 9, "all") | {"opacity": faint, "hovertemplate": hover},
         {"x": lines[chosen][0], "y": lines[chosen][1]}
         | style(f"Chosen: plan {chosen}", COLOURS[0], 4, 16, "skip"),
         {"x": [], "y": []} | style("", COLOURS[1], 3, 12, "skip"),

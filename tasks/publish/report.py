@@ -18,6 +18,8 @@ from tasks.result import ProblemResult
 from tasks.store.runs import Standing
 from tasks.view import Block, Concern, Section
 
+MOST_DRAWN = 1200
+"""Plans of the fronts that one page draws, so that it stays quick with many problems."""
 OCCASIONS = {
     "manual": "run by hand",
     "nightly": "nightly run",
@@ -59,8 +61,9 @@ def report_page(
     heading: Mapping[str, str],
 ) -> str:
     """`heading` holds the plant's name, the run's id, its time and its trigger."""
+    most_drawn = max(10, MOST_DRAWN // len(planned))
     parts = [
-        _part(each, seeds[each.kind.name], standing.get((each.kind.name, each.result.name)))
+        _part(each, seeds[each.kind.name], standing.get((each.kind.name, each.result.name)), most_drawn)
         for each in planned
     ]
     fits = fit_section(plant)
@@ -95,7 +98,7 @@ def _most_urgent_first(concerns: list[tuple[str, str, Concern]]) -> list[tuple[s
     return [item for _, item in sorted(ranked, key=lambda pair: -pair[0])]
 
 
-def _part(planned: Planned, seed: int, standing: Standing | None) -> Part:
+def _part(planned: Planned, seed: int, standing: Standing | None, most_drawn: int) -> Part:
     result = planned.result
     before = standing.result.choice.values if standing and standing.result.choice else {}
     section, values = Section([]), []
@@ -121,5 +124,5 @@ def _part(planned: Planned, seed: int, standing: Standing | None) -> Part:
         values=values,
         blocks=section.blocks,
         concerns=concerns,
-        why=why(planned) if result.choice else None,
+        why=why(planned, most_drawn) if result.choice else None,
     )

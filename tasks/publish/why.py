@@ -29,7 +29,8 @@ class Why:
     """Each plan's own small page, packed."""
 
 
-def why(planned: Planned) -> Why:
+def why(planned: Planned, most_drawn: int) -> Why:
+    """Beyond `most_drawn`, the plans with the lowest scores are described but not drawn."""
     result = planned.result
     remarks = [*result.selection.notes, *result.selection.warnings]
     if len(result.front) == 1:
@@ -39,7 +40,8 @@ def why(planned: Planned) -> Why:
         f" {_EXPLAINED[result.selection.rule]} {_weights(planned)}",
         *remarks,
     ]
-    glances = packed([_glance(planned, index) for index in range(len(result.front))])
+    drawn = {result.chosen, *result.selection.by_rule.values(), *_best_first(planned)[:most_drawn]}
+    glances = packed([_glance(planned, index, index in drawn) for index in range(len(result.front))])
     chart = front_chart(result, planned.problem.objectives)
     return Why(sentences, chart, [_alternatives(planned), _ranking(planned)], glances)
 
@@ -78,14 +80,16 @@ def _alternatives(planned: Planned) -> Grid:
     return Grid("Other choices, against the chosen plan", ("Plan", "What it is", "Gains", "Loses"), rows)
 
 
+def _best_first(planned: Planned) -> list[int]:
+    front, chosen = planned.result.front, planned.result.chosen
+    return sorted(range(len(front)), key=lambda index: (-round(front[index].score, 5), index != chosen))
+
+
 def _ranking(planned: Planned) -> Grid:
     result, objectives = planned.result, planned.problem.objectives
-    order = sorted(
-        range(len(result.front)), key=lambda i: (-round(result.front[i].score, 5), i != result.chosen)
-    )
     rows = [
         (index, found.score, found.ccr, *(found.values[objective.name] for objective in objectives))
-        for index in order
+        for index in _best_first(planned)
         for found in [result.front[index]]
     ]
     note = "A score of 1 is the best. CCR is a plan's score under the weights that flatter it most."
@@ -93,7 +97,7 @@ def _ranking(planned: Planned) -> Grid:
     return Grid(f"Ranking: {_RULES[result.selection.rule]}", columns, rows, note)
 
 
-def _glance(planned: Planned, index: int) -> str:
+def _glance(planned: Planned, index: int, is_drawn: bool) -> str:
     plan = planned.result.front[index].plan
     sides = zip(("gains", "loses"), _trade(planned, index), strict=True)
     return render(
@@ -102,5 +106,5 @@ def _glance(planned: Planned, index: int) -> str:
         chosen=index == planned.result.chosen,
         headline=planned.kind.headline(planned.problem, plan),
         trade="; ".join(f"{verb} on {text}" for verb, text in sides if text),
-        blocks=planned.kind.glance(planned.problem, plan),
+        blocks=planned.kind.glance(planned.problem, plan) if is_drawn else [],
     )
