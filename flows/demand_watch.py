@@ -56,4 +56,5 @@ class DemandWatch:
         assert self._known
         changes = row_changes(self._known, plant)
         self._known, self._watch.known = plant, plant.files
-        return [change.table for change in changes if change.is_demand or self._source.is_file()]
+        is_workbook = len(plant.files) == 1
+        return [change.table for change in changes if change.is_demand or is_workbook]

@@ -22,6 +22,8 @@ from models.protocol import Findings, Model, PlanT, Point, Problem, Ratio
 RESOLUTION = 1e-6
 """How far below a known value the MILP looks, relatively: well clear of HiGHS's own tolerance."""
 COARSEST = 1e-3
+LARGEST = 1e5
+"""A larger objective is scaled down to this, since HiGHS's tolerances are absolute."""
 AUGMENTATION = 1e-4
 ROOT_NODES = 200
 """The work of starting a solve, in nodes."""
@@ -67,10 +69,11 @@ class EpsilonConstraint(Generic[PlanT]):
         limited = np.flatnonzero(np.isfinite(box))
         lead = int(limited[0]) if len(limited) else 0
         alone = len(limited) <= 1  # then it is not augmented, so that the solver's bound is a bound on it
-        weights = np.zeros(len(box)) if alone else AUGMENTATION * scale[lead] / scale
+        units = np.maximum(1.0, scale / LARGEST)
+        weights = np.zeros(len(box)) if alone else AUGMENTATION * (scale / units)[lead] / (scale / units)
         weights[lead] = 1.0
         levels = np.where(np.isfinite(box), box - margin, 0.0)
-        gaps = [self.excess(j, level) for j, level in enumerate(levels.tolist())]
+        gaps = [self.excess(j, level) / float(units[j]) for j, level in enumerate(levels.tolist())]
         answer = self._solve(
             sum(weight * gap for weight, gap in zip(weights.tolist(), gaps, strict=True) if weight),
             [gaps[j] <= 0 for j in limited],
@@ -85,7 +88,7 @@ class EpsilonConstraint(Generic[PlanT]):
             self._region.remove_box(box)
         elif math.isfinite(answer.bound) and not self.is_ratio(lead) and (alone or len(limited) == len(box)):
             # The other gaps are at most 0 in the box, so the lead's gap is at least the bound.
-            self._cut(box, lead, levels[lead] + answer.bound, margin[lead])
+            self._cut(box, lead, levels[lead] + units[lead] * answer.bound, margin[lead])
         return (answer.nodes + ROOT_NODES) * self._node_work, answer.proven
 
     def optimise(self, goal: Callable[[Any], tuple[Any, Iterable[Any]]], seconds: float, work: float) -> None:

@@ -6,7 +6,7 @@ import pytest
 
 from models.judge import DisagreementError
 from models.multiobjective.exact import EpsilonConstraint, exact_front
-from models.protocol import Findings, Ratio, Verdict
+from models.protocol import Findings, Point, Ratio, Verdict
 from tests.fronts import assert_same_front, enumerated_front
 from tests.knapsack import Knapsack, KnapsackModel
 
@@ -23,6 +23,17 @@ def test_finds_every_non_dominated_vector(objectives, whole, seed):
     assert_same_front(
         [point.vector for point in found.front], enumerated_front(MODEL, problem, problem.plans())
     )
+
+
+def test_huge_values_lose_no_vector():
+    small = Knapsack.random(4, whole=False)
+    problem = dataclasses.replace(small, profits=small.profits * [[1e18], [1], [1e9]])
+    start = Findings([Point((), {"taken": [1] + [0] * 7})])
+    method = EpsilonConstraint(MODEL, problem, start)
+    while not method.complete:
+        method.step()
+    found = [point.vector for point in method.findings().front]
+    assert_same_front(found, enumerated_front(MODEL, problem, problem.plans()))
 
 
 def test_proves_infeasibility():
