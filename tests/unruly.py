@@ -34,6 +34,11 @@ class Hanging(_Unruly):
         time.sleep(3600)
 
 
+class SlowToBuild(KnapsackModel):
+    def formulate(self, problem):
+        time.sleep(3600)
+
+
 class Raising(_Unruly):
     def misbehave(self, search):
         print("noise on standard output")

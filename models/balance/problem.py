@@ -84,7 +84,9 @@ class BalanceProblem:
 
     @cached_property
     def models(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(model for _, model in self.times))
+        """A model in demand counts even if it skips every task: it still takes its turn on the line."""
+        in_demand = (model for model, quantity in self.demand.items() if quantity)
+        return tuple(dict.fromkeys((*(model for _, model in self.times), *in_demand)))
 
     @property
     def placements(self) -> int:

@@ -57,7 +57,10 @@ def choose(front: Sequence[Vector], objectives: Sequence[Objective], preferences
     chosen = first = _best(vectors, grades, scores, passes, preferences)
     if preferences.rule == "dea":
         smallest = grades.min(axis=1)
-        balanced = passes & (smallest >= smallest[passes].max() - preferences.guard - NOISE)
+        near = smallest + preferences.guard + NOISE
+        balanced = passes & (near >= smallest.max())
+        if not balanced.any():  # the limits have dropped every such plan
+            balanced = passes & (near >= smallest[passes].max())
         chosen = _best(vectors, grades, scores, balanced, preferences)
     notes = []
     if chosen != first:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tasks.ingest.workbook import read_sheets
 from tasks.kinds.protocol import EditedRow, Upstream
+from tasks.kinds.registry import KINDS
 from tasks.plant.faults import Fault, InputError, suggestion
 from tasks.publish.lists import RECORD
 from tasks.settings.options import Solving
@@ -31,7 +32,8 @@ class Workbook:
     def asked(self) -> dict[str, Solving]:
         """By kind, the objectives that the run's settings named."""
         rows = (row.cells for row in self.sheets[RECORD])
-        return {row["kind"]: Solving.model_validate({"objectives": row["asked"]}) for row in rows}
+        asked = {row["kind"]: row["asked"] for row in rows}
+        return {kind: Solving.model_validate({"objectives": asked.get(kind, "")}) for kind in KINDS}
 
     def record(self, job: Job) -> list[Mapping[str, str]]:
         """What was published for a job: a row for each objective."""

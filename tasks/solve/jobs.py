@@ -1,6 +1,7 @@
 """The problems that a plant poses."""
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +14,8 @@ from tasks.plant.plant import Plant
 from tasks.plant.site import Site
 from tasks.settings.options import Settings, Solving
 from tasks.store.runs import Standing, Trigger
+
+log = logging.getLogger("plantplan")
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,13 +66,30 @@ def find_jobs(plant: Plant, solving: Mapping[str, Solving], only: tuple[str, ...
     jobs: dict[tuple[str, str], Job] = {}
     for kind in KINDS.values():
         owner = kind.tables[0].owner
-        for site in plant.sites(owner):
-            if plant.is_sound(owner, site.name) and kind.applies(site):
-                after = jobs.get((kind.waits_for(site) or "", site.name))
-                jobs[kind.name, site.name] = Job(kind, site, solving.get(kind.name, Solving()), after)
+        sites = [
+            site for site in plant.sites(owner) if plant.is_sound(owner, site.name) and kind.applies(site)
+        ]
+        for site, own in zip(
+            sites, _within_data(kind, sites, solving.get(kind.name, Solving())), strict=True
+        ):
+            jobs[kind.name, site.name] = Job(
+                kind, site, own, jobs.get((kind.waits_for(site) or "", site.name))
+            )
     wanted = {job for job in jobs.values() if not only or job.kind.name in only}
     wanted |= {job.after for job in wanted if job.after}
     return [job for job in jobs.values() if job in wanted]
+
+
+def _within_data(kind: Kind[Any, Any], sites: Sequence[Site], solving: Solving) -> list[Solving]:
+    """Each site's settings, without the named objectives for which only other sites have data.
+
+    One for which none has data stays, so that the kind's check reports it.
+    """
+    named = solving.objectives
+    lacks = [{name for name in named if len(sites) > 1 and any(kind.check(site, [name]))} for site in sites]
+    nowhere = set(named).intersection(*lacks)
+    kept = (tuple(name for name in named if name not in lacking - nowhere) for lacking in lacks)
+    return [solving.model_copy(update={"objectives": objectives}) for objectives in kept]
 
 
 def pose(plant: Plant, settings: Settings) -> list[Job]:
@@ -86,6 +106,13 @@ def pose(plant: Plant, settings: Settings) -> list[Job]:
         )
     if faults:
         raise InputError(dict.fromkeys(faults))
+    for job in jobs:
+        if left_out := [
+            name for name in settings.kinds[job.kind.name].objectives if name not in job.solving.objectives
+        ]:
+            log.warning(
+                "Notice: %s has no data for %s, so it is planned without.", job, " or ".join(left_out)
+            )
     return jobs
 
 

@@ -21,6 +21,7 @@ START_UP = 600.0
 """Seconds allowed for imports and compilation."""
 GRACE = 3.0
 """Seconds past 110% of its time limit at which a solver is killed."""
+MILP_GRACE = 0.2
 BACKSTOP = 3600.0
 """The time limit of a solve that has none, in case its work never ends."""
 
@@ -84,7 +85,7 @@ class Solvers:
                     self._started += self._idle
                 child = self._idle.pop()
             attempt = child.solve(request)
-            if self._reuse and not attempt.mishap:
+            if self._reuse and child.alive and not attempt.mishap:
                 with self._lock:
                     self._idle.append(child)
             else:
@@ -122,11 +123,14 @@ class _Child:
             self._process.stdin.flush()
         best = nothing_found(request)
         began = time.monotonic()
-        allowed = START_UP
+        allowed, expected = START_UP, False
         while True:
             try:
                 word, content = self._answers.get(timeout=max(0.0, began + allowed - time.monotonic()))
             except queue.Empty:
+                self.kill()
+                if expected:
+                    return Attempt(replace(best, seconds=allowed))
                 reason = f"The solver was still working after {allowed:.0f} s, so it was stopped."
                 return Attempt(replace(best, seconds=allowed), "killed", reason)
             if word == "ready":
@@ -136,6 +140,9 @@ class _Child:
                 )
             elif word == "saved":
                 best = content
+                if request.seconds and not request.replay and best.method == "exact" and best.findings.front:
+                    # Building a MILP ignores the clock, and so may HiGHS. With plans in hand, do not wait.
+                    allowed, expected = 1.05 * request.seconds + MILP_GRACE, True
             elif word == "done":
                 return Attempt(content)
             elif word == "error":

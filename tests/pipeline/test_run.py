@@ -62,6 +62,37 @@ def test_only_sequence_still_balances(cli, published):
     ]
 
 
+def test_an_objective_applies_where_there_is_data_for_it(cli, published):
+    solved = cli("solve", "plant", "--only", "sequence", "--objectives", "setup,idle", "--json")
+    assert [each["objectives"] for each in solved.json["problems"][1:]] == [["setup", "idle"], ["idle"]]
+    assert "sequence U1 has no data for setup" in solved.err
+    assert (
+        "no data for the objective violations"
+        in cli("solve", "plant", "--objectives", "violations", code=2).err
+    )
+
+
+def test_a_rule_may_wait_for_its_option_unless_it_looks_misspelt(cli, tmp_path):
+    rules = {
+        "rules": "option,at_most,in_every\nsunroof,1,2\ntow bar,1,3\n",
+        "options": "model,option\nA,sunroof\n",
+    }
+    plant = write_plant(tmp_path / "plant", LINE, rules)
+    assert "tow bar" in cli("solve", plant, "--objectives", "violations").err
+    edit(plant / "rules.csv", "sunroof", "sunrof")
+    assert 'Did you mean "sunroof"?' in cli("validate", plant, code=2).err
+
+
+def test_a_model_that_skips_every_task_still_counts_in_the_average(cli, tmp_path):
+    tables = {
+        "lines": "cycle_time,basis,station_length\n5,average,10\n",
+        "demand": "model,quantity\nA,1\nB,1\n",
+        "task_times": "task,model,time\n1,A,4\n2,A,5\n1,B,0\n",
+    }
+    run = cli("run", write_plant(tmp_path / "plant", tables), "--json").json
+    assert run["problems"][0]["front"][0]["values"] == {"cost": 1, "imbalance": 0}  # (9 + 0) / 2 fits 5
+
+
 def test_bad_input_gives_every_error_and_publishes_nothing(cli, published):
     edit(published.plant / "demand.csv", "L1,A,3", "L1,A,three")
     edit(published.plant / "routings.csv", "S1,P1,M1,2", "S1,P1,M1,-2")

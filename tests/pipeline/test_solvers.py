@@ -38,6 +38,18 @@ def test_an_unruly_solver_costs_only_its_own_solve(model, mishap, words, keeps_p
     assert not solvers_of(psutil.Process())
 
 
+def test_a_milp_that_overruns_ends_like_any_other_at_the_clock():
+    with Solvers(1) as solvers:
+        attempt = solvers.solve(Request(unruly.SlowToBuild(), PROBLEM, "exact", seconds=1))
+    outcome = attempt.outcome
+    assert (attempt.mishap, outcome.status, outcome.stop, outcome.repeatable) == (
+        None,
+        "feasible",
+        "clock",
+        False,
+    )
+
+
 def test_no_more_processes_than_workers():
     with Solvers(1) as solvers, ThreadPoolExecutor(3) as threads:
         assert len(list(threads.map(solvers.solve, [HONEST] * 3))) == 3

@@ -71,7 +71,9 @@ def _missing_work(site: Site) -> Iterator[Fault]:
         problem = f"No task of line {site.name} takes any time."
         yield site.rows("task_times")[0].fault("time", problem, "Give the tasks their times.")
         return
-    timed = {model for _, model in rows}
+    timed = {model for _, model in rows} | {
+        row.text("model") for row in site.rows("task_times") if row.has("model")
+    }
     for row in site.rows("demand"):
         if row.whole("quantity") and (model := row.text("model")) not in timed:
             problem = f"On line {site.name}, task_times has no work for {model}."

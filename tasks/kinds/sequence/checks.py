@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from models.sequence.problem import CHANGES
 from tasks.kinds.sequence.build import cycle, demanded, objectives_with_data
-from tasks.plant.faults import Fault
+from tasks.plant.faults import Fault, suggestion
 from tasks.plant.site import Site
 from tasks.view import some
 
@@ -30,6 +30,7 @@ def check(site: Site, wanted: Sequence[str]) -> Iterator[Fault]:
     yield from _objectives_without_data(site, wanted)
     yield from _missing_times(site)
     yield from _unnumbered_stations(site)
+    yield from _lost_rules(site)
     yield from _launched(site)
 
 
@@ -55,6 +56,16 @@ def _too_large(site: Site) -> Iterator[Fault]:
         for column in ("at_most", "in_every"):
             if row.whole(column) > LONGEST_RUN:
                 yield row.fault(column, "No dispatch list is so long.", f"Give at most {LONGEST_RUN:,}.")
+
+
+def _lost_rules(site: Site) -> Iterator[Fault]:
+    """A rule may wait for a model with its option, unless that looks like a slip."""
+    fitted, ruled = ({row.text("option") for row in site.rows(table)} for table in ("options", "rules"))
+    for row in site.rows("rules"):
+        hint = suggestion(row.text("option"), fitted - ruled)
+        if row.text("option") not in fitted and (hint or not fitted):
+            problem = f'No model of line "{site.name}" has this option.'
+            yield row.fault("option", problem, f"{hint}Correct the name, or add it to options.")
 
 
 def _objectives_without_data(site: Site, wanted: Sequence[str]) -> Iterator[Fault]:

@@ -102,7 +102,13 @@ RULES = Table(
     "line",
     "Spacing rules: at most so many units with an option in every so many.",
     (
-        Column("option", Type.TEXT, "The option.", required=True, refers=Reference("option", ("options",))),
+        Column(
+            "option",
+            Type.TEXT,
+            "The option.",
+            required=True,
+            refers=Reference("option", ("options",), is_advice=True),
+        ),
         Column(
             "at_most",
             Type.INTEGER,
