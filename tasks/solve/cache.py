@@ -47,7 +47,8 @@ class SolveCache:
 
     def put(self, request: Request[Any], attempt: Attempt) -> None:
         if not attempt.mishap and attempt.outcome.status != "no_plan":
-            write_atomically(self._path(request), json.dumps(asdict(attempt.outcome)).encode())
+            with contextlib.suppress(OSError):  # if the disk is full, publishing will say so
+                write_atomically(self._path(request), json.dumps(asdict(attempt.outcome)).encode())
 
     def prune(self) -> None:
         for path in self._folder.glob("*"):

@@ -2,8 +2,9 @@
 
 import logging
 import queue
+import traceback
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 from models.solve import Request
@@ -74,11 +75,15 @@ class FanOut:
         key, request, pending = self._running.pop(job)
         try:
             attempt = pending.result()
+            if self.cache:
+                self.cache.put(request, attempt)
+            planned = self.rank(Solved(job, key, request, attempt))
         except Exception as error:  # one problem's failure must not lose the others
-            attempt = Attempt(nothing_found(request), "error", f"The solve failed: {error!r}")
-        if self.cache:
-            self.cache.put(request, attempt)
-        self._settle(job, self.rank(Solved(job, key, request, attempt)))
+            failed = Attempt(
+                nothing_found(request), "error", f"The solve failed: {error!r}", traceback.format_exc()
+            )
+            planned = self.rank(Solved(replace(job, standing=None), key, request, failed))
+        self._settle(job, planned)
 
     def _settle(self, job: Job, planned: Planned) -> None:
         self._planned[job] = planned
