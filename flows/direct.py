@@ -9,12 +9,12 @@ from tasks.audit.restore import restore, stored_plant, stored_settings
 from tasks.planned import Planned
 from tasks.plant.plant import Plant
 from tasks.publish.publish import Occasion, publish
-from tasks.rank.overrule import named_job, overrule
+from tasks.rank.overrule import named, overrule, run_to_build_on
 from tasks.settings.options import Settings
 from tasks.solve.cache import SolveCache
 from tasks.solve.jobs import Job
 from tasks.stages import Source, Stages
-from tasks.store.runs import RESULT, DamagedRunError, Run, Store
+from tasks.store.runs import Run, Store
 from tasks.store.writing import locked
 
 
@@ -40,23 +40,22 @@ def choose(
 ) -> tuple[Run, list[Planned]]:
     """Publish a past run again with a planner's choice. What is built from that plan is solved anew."""
     store, timings = Store(settings.store), Timings()
-    run = store.find(reference)
-    if not run.is_intact(RESULT):
-        raise DamagedRunError(run.folder / RESULT, "It is missing, or not as it was published.")
-    plant = stored_plant(run)
-    restored = restore(run, plant)
-    job = named_job(restored, name, settings.only)
-    settled = {
-        other: replace(planned, result=planned.result.model_copy(update={"reused": True}))
-        for other, planned in restored.items()
-        if other.after is not job or index == restored[job].result.chosen
-    }
-    settled[job] = overrule(settled[job], index, reason)
+    store.find(reference)  # before the lock, which would create a store
     with locked(store):
-        with (
-            timings.stage("solve", "Solving"),
-            plain_fan_out(settings.workers, SolveCache(store.solves)) as fan_out,
-        ):
+        run, warning = run_to_build_on(store, store.find(reference), name, settings.only)
+        plant = stored_plant(run)
+        restored = restore(run, plant)
+        job = next(
+            job for job, planned in restored.items() if planned.result is named(run, name, settings.only)
+        )
+        settled = {
+            other: replace(planned, result=planned.result.model_copy(update={"reused": True}))
+            for other, planned in restored.items()
+            if other.after is not job or index == restored[job].result.chosen
+        }
+        settled[job] = overrule(settled[job], index, reason, warning)
+        cache = SolveCache(store.solves)
+        with timings.stage("solve", "Solving"), plain_fan_out(settings.workers, cache) as fan_out:
             planned = fan_out.run(list(restored), settled)
         note = f"Plan {index} for {job} of run {run.id}: {reason}"
         occasion = Occasion(run.manifest["plant"], stored_settings(run), "choose", timings, note)

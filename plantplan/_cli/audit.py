@@ -45,7 +45,7 @@ def history(
         return f"{run['run_id']}  {run['created'][:16].replace('T', ' ')} UTC  {run['trigger']:<8} {summary}"
 
     terminal.answer(
-        {"format": 1, "runs": runs}, map(line, runs) if runs else [f"No runs found in {opened.root}."]
+        {"format": 1, "runs": runs}, map(line, runs) if runs else [f"No run in {opened.root} matches."]
     )
 
 

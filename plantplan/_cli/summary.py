@@ -14,7 +14,10 @@ from tasks.sweep.levels import Sweep, plan_changes
 def plans(planned: Sequence[Planned], run: Run | None = None) -> Iterator[str]:
     for each in planned:
         selection = each.result.selection
-        remarks = [*selection.warnings, *(selection.notes if selection.kept is not None else ())]
+        remarks = [
+            *selection.warnings,
+            *(selection.notes if selection.kept is not None or selection.planner_reason else ()),
+        ]
         remarks += [each.result.reason] if each.result.reason and each.plan else []
         yield f"\n{each.result.name} ({each.kind.title.lower()})"
         yield from indented([words.headline(each), words.values(each), words.certainty(each), *remarks])

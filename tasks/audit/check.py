@@ -1,6 +1,7 @@
 """Judge a plan workbook that a planner has edited."""
 
-from collections.abc import Mapping, Sequence
+import json
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -11,7 +12,9 @@ from tasks.plant.faults import Fault, InputError, suggestion
 from tasks.publish.lists import RECORD
 from tasks.settings.options import Solving
 from tasks.solve.jobs import Job
+from tasks.view import some
 
+_OWNERS = {kind.tables[0].owner for kind in KINDS.values()}
 Sheets = Mapping[str, Sequence[EditedRow]]
 
 
@@ -40,6 +43,16 @@ class Workbook:
         rows = (row.cells for row in self.sheets[RECORD])
         return [row for row in rows if (row["kind"], row["name"]) == (job.kind.name, job.site.name.strip())]
 
+    def missing_parts(self, job: Job) -> Iterator[str]:
+        """The published sheets and columns that are gone, which would explain many a fault."""
+        for sheet, columns in json.loads(self.record(job)[0].get("sheets") or "{}").items():
+            if sheet not in self.sheets:
+                yield f'The sheet "{sheet}" is missing or renamed.'
+            elif self.sheets[sheet] and (
+                gone := [c for c in columns if c not in self.sheets[sheet][0].cells]
+            ):
+                yield f'The sheet "{sheet}" has no column {some(gone)} any more.'
+
     def rows_of(self, job: Job) -> Sheets:
         owner, name = job.kind.tables[0].owner, job.site.name.strip()
         return {
@@ -52,6 +65,8 @@ def read_workbook(path: Path) -> Workbook:
     sheets: dict[str, list[EditedRow]] = {}
     for name, rows in read_sheets(path).items():
         filled = [(number, cells) for number, cells in rows if any(cells)]
+        # A title may have been put above the header, which begins with an owner's column.
+        filled = filled[next((n for n, (_, cells) in enumerate(filled) if cells[0] in _OWNERS), 0) :]
         header = filled[0][1] if filled else []
         sheets[name] = [
             EditedRow(number, dict(zip(header, cells, strict=False)), name) for number, cells in filled[1:]
@@ -77,26 +92,27 @@ def judge_edits(jobs: Sequence[Job], workbook: Workbook, only: Sequence[str]) ->
         plan, unread = job.kind.read_sheets(problem, workbook.rows_of(job))
         verdict = job.kind.model.evaluate(problem, plan)
         broken = [*(str(replace(fault, file=workbook.name)) for fault in unread), *verdict.faults]
+        broken = [*workbook.missing_parts(job), *broken] if broken else []
         values = {
             each.name: verdict.values[each.name] for each in problem.objectives if each.name in verdict.values
         }
         checked.append(Checked(job.kind.name, job.site.name, broken, values, published))
         if not broken:
             edited[job] = Upstream(problem, plan)
-    return checked + ([] if only else _strays(jobs, workbook, checked))
+    return checked + ([] if only else _strays(workbook, checked))
 
 
-def _strays(jobs: Sequence[Job], workbook: Workbook, checked: Sequence[Checked]) -> list[Checked]:
+def _strays(workbook: Workbook, checked: Sequence[Checked]) -> list[Checked]:
     """Plans that the plant no longer poses, and rows that belong to no plan."""
     published = dict.fromkeys((row.cells["kind"], row.cells["name"]) for row in workbook.sheets[RECORD])
     judged = {(each.kind, each.name.strip()) for each in checked}
     strays = [Checked(*name, ["The plant has no such problem."]) for name in published if name not in judged]
-    names, owners = {name for _, name in published}, {job.kind.tables[0].owner for job in jobs}
+    names = {name for _, name in published}
     faults = []
     for sheet, rows in workbook.sheets.items():
         for row in rows:
             owner, name = next(iter(row.cells.items()))
-            if owner in owners and name not in names:
+            if owner in _OWNERS and name not in names:
                 fix = f"{suggestion(name, names)}Fill in the {owner}, or delete the row."
                 faults.append(
                     str(Fault("It belongs to no plan.", fix, workbook.name, sheet, row.number, owner, name))

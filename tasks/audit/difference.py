@@ -30,7 +30,7 @@ class ProblemChange:
             f"{name} {readable(old) or '–'} → {readable(new) or '–'}"
             for name, (old, new) in self.values.items()
         )
-        status = [f"It was {was}, and is {now}.".replace("_", " ")] if was != now else []
+        status = [f"Status: {was} → {now}.".replace("_", " ")] if was != now else []
         plan = self.plan or ([] if status else ["The plan is the same."])
         return " ".join(
             [f"{self.name} ({self.kind}):", *status, *plan, *([f"Values: {values}."] if values else [])]
@@ -54,7 +54,10 @@ class Difference:
                 yield f"{table.table}: {counted(table.added, 'row')} added, {table.removed:,} removed"
             elif len(table.rows) > most_rows:
                 yield f"{table.table}: {counted(len(table.rows) - most_rows, 'more row')}"
-        yield from (f"setting {name}: {old} → {new}" for name, (old, new) in self.settings.items())
+        yield from (
+            f"setting {name}: {' → '.join('unset' if value in (None, []) else str(value) for value in pair)}"
+            for name, pair in self.settings.items()
+        )
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 from collections.abc import Sequence
 from datetime import datetime
@@ -67,13 +68,25 @@ def _summary(planned: Sequence[Planned]) -> Sheet:
 
 
 def _record(run_id: str, planned: Sequence[Planned], asked: dict[str, Sequence[str]]) -> Sheet:
+    layouts = {}
+    for each in {each.kind.name: each for each in with_plans(planned)}.values():
+        owner, sheets = each.kind.tables[0].owner, each.kind.sheets(each.problem, each.plan)
+        layouts[each.kind.name] = json.dumps({sheet.name: [owner, *sheet.columns[:20]] for sheet in sheets})
     rows = [
-        (run_id, each.kind.name, each.result.name, ",".join(asked[each.kind.name]), objective, repr(value))
+        (
+            run_id,
+            each.kind.name,
+            each.result.name,
+            ",".join(asked[each.kind.name]),
+            objective,
+            repr(value),
+            layouts[each.kind.name],
+        )
         for each in planned
         if each.result.choice
         for objective, value in each.result.choice.values.items()
     ]
-    return Sheet(RECORD, ("run", "kind", "name", "asked", "objective", "value"), rows)
+    return Sheet(RECORD, ("run", "kind", "name", "asked", "objective", "value", "sheets"), rows)
 
 
 def _write_csv(path: Path, sheet: Sheet) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from models.protocol import Objective
 from tasks.planned import Planned
 from tasks.result import ProblemResult
-from tasks.view import counted, readable
+from tasks.view import readable
 
 _METHODS = {"exact": "the exact MILP", "search": "local search", "nsga2": "NSGA-II", "mohs": "harmony search"}
 _STOPS = {
@@ -52,7 +52,8 @@ def certainty(planned: Planned) -> str:
             reached.append(name)
         elif (gap := abs(best - bound) / max(abs(best), abs(bound))) < 0.95:  # a bound near 0 is no news
             gaps.append(f"{name} {_percent(gap)}")
-    sentences = [f"Not proven; chosen from {counted(len(result.front), 'plan')} found."]
+    found = f"chosen from {len(result.front)} plans found" if result.front[1:] else "the best plan found"
+    sentences = [f"Not proven; {found}."]
     if reached:
         sentences.append(f"The best possible is among them for {', '.join(reached)}.")
     if gaps:

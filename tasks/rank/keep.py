@@ -30,13 +30,13 @@ def keep_published(job: Job, problem: Any, new: ProblemResult) -> Kept | None:
     kept, first = priced(job.kind.model, problem, plan), problem.objectives[0]
     note = "The published plan stays: no new one was found."
     if new.choice:
-        old_value, new_value = first.sign * kept.vector[0], new.choice.values[first.name]
-        gain = first.sign * (old_value - new_value)
+        old_value = first.sign * kept.vector[0]
+        gain = first.sign * (old_value - new.choice.values[first.name])
         if gain > job.solving.margin * abs(old_value) + tolerance(np.array(old_value)):
             return None
         note = (
-            f"The published plan stays: its {first.label.lower()} is {readable(old_value)} against"
-            f" {readable(new_value)} for a new choice, and moving equipment takes a gain of more than"
+            f"The published plan stays. A new choice would gain {readable(max(0.0, gain))} on its"
+            f" {first.label.lower()} of {readable(old_value)}, and moving equipment takes a gain of more than"
             f" {readable(100 * job.solving.margin)}%."
         )
     # A front holds no dominated plan, so those that beat the kept one make way for it.

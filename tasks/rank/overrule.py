@@ -1,36 +1,51 @@
 """A planner's own choice from a front."""
 
-from collections.abc import Mapping
+import contextlib
 from dataclasses import replace
 
 from tasks.planned import Planned
 from tasks.plant.faults import Fault, InputError
 from tasks.rank.rank import with_details
-from tasks.solve.jobs import Job
+from tasks.result import ProblemResult
+from tasks.store.runs import RESULT, DamagedRunError, Run, Store
 
 
-def named_job(restored: Mapping[Job, Planned], name: str, only: tuple[str, ...]) -> Job:
-    """By name or, where a line has two problems, by kind/name."""
-    names = {job: f"{job.kind.name}/{job.site.name}" for job in restored if not only or job.kind.name in only}
-    found = [job for job, full in names.items() if name in (full, job.site.name)]
+def named(run: Run, name: str, only: tuple[str, ...]) -> ProblemResult:
+    """A run's problem, by name or, where a line has two, by kind/name."""
+    if not run.is_intact(RESULT):
+        raise DamagedRunError(run.folder / RESULT, "It is missing, or not as it was published.")
+    problems = {
+        f"{each.kind}/{each.name}": each for each in run.result.problems if not only or each.kind in only
+    }
+    found = [full for full, each in problems.items() if name in (full, each.name)]
     if len(found) == 1:
-        return found[0]
+        return problems[found[0]]
     problem = "The run has several problems of that name." if found else "The run has no such problem."
-    raise InputError(
-        [Fault(problem, f"Use one of: {', '.join(names[job] for job in found or names)}.", value=name)]
+    raise InputError([Fault(problem, f"Use one of: {', '.join(found or problems)}.", value=name)])
+
+
+def run_to_build_on(store: Store, asked: Run, name: str, only: tuple[str, ...]) -> tuple[Run, str]:
+    """The latest run if it still has that front, so that nothing newer is undone; else a warning too."""
+    problem, latest = named(asked, name, only), store.find("latest")
+    with contextlib.suppress(InputError):
+        if named(latest, name, (problem.kind,)).front == problem.front:
+            return latest, ""
+    return asked, (
+        f"This brings back the input and all the plans of run {asked.id}, in place of those of the later run"
+        f" {latest.id}. If that was not meant, run `plantplan run` again."
     )
 
 
-def overrule(planned: Planned, index: int, reason: str) -> Planned:
+def overrule(planned: Planned, index: int, reason: str, warning: str) -> Planned:
     result = planned.result
     if not 0 <= index < len(result.front):
         fix = f"Its plans are numbered 0 to {len(result.front) - 1}." if result.front else "It has no plans."
         raise InputError([Fault(f"{result.name} has no such plan.", fix, value=str(index))])
     if not reason.strip():
         raise InputError([Fault("The reason is blank.", "Say why with --reason: it goes on the record.")])
-    note = f"A planner chose plan {index} in place of plan {result.chosen}: {reason}"
+    note = f"A planner chose plan {index}: {reason}"
     selection = result.selection.model_copy(
-        update={"planner_reason": reason, "notes": [note], "warnings": []}
+        update={"planner_reason": reason, "notes": [note], "warnings": [warning] if warning else []}
     )
     return with_details(
         replace(planned, result=result.model_copy(update={"chosen": index, "selection": selection}))

@@ -27,7 +27,11 @@ class Source:
         """A setting's name as it is written in this source."""
         if self.name == ENVIRONMENT:
             return PREFIX + "_".join(path).upper()
-        return f"--{path[0].replace('_', '-')}" if self.name == COMMAND else ".".join(path)
+        return (
+            f"--{path[-1 if path[0] == 'serve' else 0].replace('_', '-')}"
+            if self.name == COMMAND
+            else ".".join(path)
+        )
 
 
 def sources(plant: Path | None, flags: Mapping[str, Any], sections: Collection[str] = ()) -> list[Source]:

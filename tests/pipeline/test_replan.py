@@ -90,6 +90,14 @@ def test_a_planners_choice_goes_on_the_record_and_stands(cli, published):
     cli("verify")
 
 
+def test_choosing_from_an_older_run_undoes_nothing_in_silence(cli, published):
+    edit(published.plant / "demand.csv", "L1,B,2", "L1,B,4")
+    newer = cli("replan", "plant", "--json").json
+    kept = cli("choose", published.result.run_id, "F1", 0, "--reason", "x", "--json").json
+    assert answers(kept)[1] == answers(newer)[1]
+    assert "brings back the input" in cli("choose", published.result.run_id, "L1", 0, "--reason", "x").out
+
+
 def test_choosing_another_balance_sequences_it_anew(cli, published):
     balance = published.result.problems[0]
     other = (balance.chosen + 1) % len(balance.front)

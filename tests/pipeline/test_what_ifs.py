@@ -45,6 +45,18 @@ def test_an_edit_that_breaks_a_rule_is_named(cli, published):
     assert 'row 3, column line, value "L11": It belongs to no plan. Did you mean "L1"?' in said
 
 
+def test_a_title_row_is_passed_over_and_a_lost_sheet_or_column_is_named(cli, published):
+    def add_title(page, _):
+        page.insert_rows(1)
+        page["A1"] = "Week 12"
+
+    cli("check", "plant", edited(published, "Dispatch", add_title))
+    renamed = edited(published, "Charges", lambda page, _: setattr(page, "title", "Loads"))
+    assert 'The sheet "Charges" is missing' in cli("check", "plant", renamed, code=3).out
+    cut = edited(published, "Station tasks", lambda page, columns: page.delete_cols(columns["station"]))
+    assert "has no column station" in cli("check", "plant", cut, code=3).out
+
+
 def test_another_workbook_is_refused(cli, published):
     openpyxl.Workbook().save("other.xlsx")
     assert "not a workbook of published plans" in cli("check", "plant", "other.xlsx", code=2).err
