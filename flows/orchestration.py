@@ -14,6 +14,7 @@ from prefect.utilities.annotations import quote
 from flows.server import Server, ServerError
 from tasks.plant.faults import Fault, InputError
 from tasks.prefect_tasks import TASKS, submit_solve
+from tasks.processes import raise_if_interrupted
 from tasks.settings.options import Settings
 from tasks.solve.cache import SolveCache
 from tasks.solve.fan_out import FanOut
@@ -49,7 +50,11 @@ def as_flow(name: str, plant: str, body: Callable[[], R]) -> R:
     def run(plant: str) -> Any:
         return quote(body())
 
-    return Flow(run, name=name, persist_result=False)(plant).unwrap()
+    try:
+        return Flow(run, name=name, persist_result=False)(plant).unwrap()
+    except Exception as error:
+        raise_if_interrupted(error)
+        raise
 
 
 @contextlib.contextmanager

@@ -12,6 +12,7 @@ from tasks.notify import Trouble, notify
 from tasks.planned import Planned
 from tasks.plant.faults import InputError
 from tasks.prefect_tasks import TASKS, publish
+from tasks.processes import raise_if_interrupted
 from tasks.publish.markdown import failure_markdown, run_markdown
 from tasks.publish.publish import Occasion
 from tasks.publish.rejection import reject
@@ -56,6 +57,7 @@ def _reporting_trouble(store: Store, settings: Settings, name: str) -> Iterator[
         _leave_artifact(failure_markdown("The input was rejected", str(error)))
         raise
     except Exception as error:
+        raise_if_interrupted(error)
         notify(settings, name, "failed", f"the run failed, and nothing was published. {error}")
         _leave_artifact(failure_markdown("The run failed", str(error)))
         raise

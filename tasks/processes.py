@@ -43,3 +43,12 @@ def end_with_parent(listen: Callable[[], object]) -> None:
             os._exit(0)
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+def raise_if_interrupted(error: BaseException) -> None:
+    """Prefect, cleaning up after a Ctrl-C, may raise an error of its own in that one's place."""
+    cause: BaseException | None = error
+    while cause:
+        if isinstance(cause, KeyboardInterrupt):
+            raise KeyboardInterrupt from None
+        cause = cause.__context__

@@ -64,16 +64,15 @@ def with_details(planned: Planned) -> Planned:
     return replace(planned, result=planned.result.model_copy(update={"details": details}))
 
 
-def skipped(job: Job) -> Planned:
-    """The answer to a job whose upstream problem has no plan."""
-    assert job.after
+def skipped(job: Job, reason: str) -> Planned:
+    """The answer to a job that cannot be posed."""
     result = ProblemResult(
         kind=job.kind.name,
         name=job.site.name,
         method="search" if job.solving.method == "auto" else job.solving.method,
         routing="It was not solved.",
         status="no_plan",
-        reason=f"It is built from the {job.after.kind.name} of {job.site.name}, which has no plan.",
+        reason=reason,
         seconds=0,
         stop="skipped",
         repeatable=True,

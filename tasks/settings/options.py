@@ -61,6 +61,8 @@ class Limit(_Options):
         parts = value.split(":") if isinstance(value, str) else value
         if isinstance(parts, list | tuple) and len(parts) in (2, 3):
             return dict(zip(("met", "broken", "weight"), parts, strict=False))
+        if not isinstance(value, dict | cls):
+            raise ValueError("give two values: fully met up to the first, not at all from the second")
         return value
 
     @model_validator(mode="after")

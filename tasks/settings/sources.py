@@ -67,7 +67,7 @@ def _file(plant: Path | None) -> dict[str, Any]:
     except (FileNotFoundError, NotADirectoryError):
         return {}
     except (OSError, ValueError) as error:
-        fix = 'Save it as UTF-8, with one setting a line, such as time_limit = 30 or method = "search".'
+        fix = "Save it as UTF-8, one setting a line: time_limit = 30, or text in quotes: store = 'C:\\plans'."
         raise InputError([Fault(f"It cannot be read: {error}.", fix, FILE)]) from None
     values = {name.replace("-", "_"): value for name, value in values.items()}
     if isinstance(values.get("store"), str):  # relative to the file, so that it holds from any folder

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 
 from models.solve import Request
 from tasks.planned import Planned
+from tasks.processes import raise_if_interrupted
 from tasks.rank.rank import Solved, skipped
 from tasks.solve.cache import SolveCache, request_key
 from tasks.solve.jobs import Job
@@ -57,7 +58,8 @@ class FanOut:
     def _start(self, job: Job) -> None:
         upstream = self._planned[job.after].as_upstream if job.after else None
         if job.after and not upstream:
-            return self._settle(job, skipped(job))
+            reason = f"It is built from the {job.after.kind.name} of {job.site.name}, which has no plan."
+            return self._settle(job, skipped(job, reason))
         key = job.key(upstream)
         if job.standing and job.standing.key == key:
             result = job.standing.result.model_copy(update={"reused": True})
@@ -79,6 +81,7 @@ class FanOut:
                 self.cache.put(request, attempt)
             planned = self.rank(Solved(job, key, request, attempt))
         except Exception as error:  # one problem's failure must not lose the others
+            raise_if_interrupted(error)
             failed = Attempt(
                 nothing_found(request), "error", f"The solve failed: {error!r}", traceback.format_exc()
             )

@@ -132,7 +132,7 @@ class Store:
         return standing
 
     def _check_format(self) -> None:
-        if self.root.exists() and not self.root.is_dir():
+        if any(path.exists() and not path.is_dir() for path in (self.root, *self.root.parents)):
             raise InputError(
                 [Fault("The store must be a folder.", "Name another with --store.", str(self.root))]
             )

@@ -7,6 +7,8 @@ from typing import Any
 
 from tasks.planned import Planned
 from tasks.plant.faults import Fault, InputError
+from tasks.rank.rank import skipped
+from tasks.solve.jobs import Job
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,15 @@ def parse_levels(text: str) -> list[float]:
     raise InputError(
         [Fault("These are not numbers.", "Write them like 0.5,0.7,0.9.", "--values", value=text)]
     )
+
+
+def refused(levels: Sequence[Sequence[Job]]) -> dict[Job, Planned]:
+    """The jobs that a level rules out, as a too short cycle does. Faults at every level are errors."""
+    faults = {job: list(job.kind.check(job.site, job.solving.objectives)) for jobs in levels for job in jobs}
+    sound = {str(job) for job, found in faults.items() if not found}
+    if errors := [fault for job in levels[-1] if str(job) not in sound for fault in faults[job]]:
+        raise InputError(errors)
+    return {job: skipped(job, found[0].problem) for job, found in faults.items() if found}
 
 
 def plan_changes(answers: dict[float, Planned]) -> dict[float, Sequence[str]]:

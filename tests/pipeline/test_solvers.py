@@ -72,6 +72,15 @@ def test_a_failed_task_does_not_lose_the_other_problems(tmp_path):
     assert "vanished" in lost.reason
 
 
+def test_a_ctrl_c_that_prefect_hides_still_stops_the_run(tmp_path):
+    _, jobs = direct.validate(write_plant(tmp_path, FURNACE), resolve(None, {}))
+    hidden, future = ValueError("Task run is not set"), Future()
+    hidden.__context__ = KeyboardInterrupt()
+    future.set_exception(hidden)
+    with pytest.raises(KeyboardInterrupt):
+        FanOut(lambda *_: future, rank).run(jobs)
+
+
 def test_the_cache_knows_its_requests_apart_and_ignores_damage(tmp_path):
     cache, outcome = SolveCache(tmp_path), solve(HONEST)
     cache.put(HONEST, Attempt(outcome))

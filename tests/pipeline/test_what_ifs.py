@@ -83,6 +83,14 @@ def test_a_sweep_gives_a_front_for_each_level_and_publishes_no_run(cli, publishe
     assert len(manifests(published.store)) == 1
 
 
+def test_a_level_that_cannot_be_met_is_part_of_the_answer(cli, published):
+    sweep = ("sweep", "plant", "--only", "balance", "--parameter", "cycle_time", "--values")
+    short, enough = (level["problems"][0] for level in cli(*sweep, "6.5,12", "--json", code=3).json["levels"])
+    assert (short["status"], enough["status"]) == ("no_plan", "optimal")
+    assert "T1" in short["reason"]
+    assert "task_times.csv" in cli(*sweep, "5,6", code=2).err
+
+
 @pytest.mark.parametrize(
     ("parameter", "values", "expected"),
     [
