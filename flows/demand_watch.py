@@ -53,6 +53,7 @@ class DemandWatch:
             log.error("The files have errors, so nothing is re-planned; see %s", self._store.validation_page)
             reject(self._store, self._settings, plant_name(self._source), error)
             return []
+        self._store.validation_page.unlink(missing_ok=True)
         assert self._known
         changes = row_changes(self._known, plant)
         self._known, self._watch.known = plant, plant.files

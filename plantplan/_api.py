@@ -54,7 +54,8 @@ def _resolved(
     plant: "Location | Mapping[str, DataFrame]", given: dict[str, Any]
 ) -> "tuple[Source, Settings]":
     from tasks.settings.resolve import resolve
+    from tasks.settings.sources import CALL
 
     if isinstance(plant, Mapping):
-        return plant, resolve(None, given)
-    return Path(plant), resolve(Path(plant), given)
+        return plant, resolve(None, given, CALL)
+    return Path(plant), resolve(Path(plant), given, CALL)

@@ -11,18 +11,18 @@ from pydantic import BaseModel, ValidationError
 from tasks.kinds.registry import KINDS
 from tasks.plant.faults import Fault, InputError, suggestion
 from tasks.settings.options import Running, Settings, Solving
-from tasks.settings.sources import DEFAULT_STORE, ENVIRONMENT, Source, setting, sources
+from tasks.settings.sources import COMMAND, DEFAULT_STORE, ENVIRONMENT, Source, setting, sources
 
 log = logging.getLogger("plantplan")
 _SECTIONS = ("input", "fit", "serve")
 
 
-def resolve(plant: Path | None, flags: Mapping[str, Any]) -> Settings:
+def resolve(plant: Path | None, flags: Mapping[str, Any], by: str = COMMAND) -> Settings:
     """A stronger source wins even where a weaker one speaks of one kind alone."""
     running: dict[str, Any] = {}
     solving: dict[str, dict[str, Any]] = {kind: {} for kind in KINDS}
     faults: list[Fault] = []
-    for source in sources(plant, flags, (*KINDS, *_SECTIONS)):
+    for source in sources(plant, flags, (*KINDS, *_SECTIONS), by):
         values = dict(source.values)
         if "columns" in values and isinstance(values.setdefault("input", {}), dict):
             values["input"] = values["input"] | {"columns": values.pop("columns")}

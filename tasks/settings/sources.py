@@ -12,6 +12,7 @@ from tasks.plant.faults import Fault, InputError
 FILE = "plant.toml"
 ENVIRONMENT = "the environment"
 COMMAND = "the command"
+CALL = "the call"
 PREFIX = "PLANTPLAN_"
 DEFAULT_STORE = Path("plantplan-store")
 _NOT_SETTINGS = {"PLANTPLAN_CACHE"}
@@ -20,7 +21,7 @@ _NOT_SETTINGS = {"PLANTPLAN_CACHE"}
 @dataclass(frozen=True)
 class Source:
     name: str
-    """FILE, ENVIRONMENT or COMMAND."""
+    """FILE, ENVIRONMENT, and COMMAND or CALL."""
     values: Mapping[str, Any]
 
     def spell(self, path: tuple[str, ...]) -> str:
@@ -34,13 +35,15 @@ class Source:
         )
 
 
-def sources(plant: Path | None, flags: Mapping[str, Any], sections: Collection[str] = ()) -> list[Source]:
+def sources(
+    plant: Path | None, flags: Mapping[str, Any], sections: Collection[str] = (), by: str = COMMAND
+) -> list[Source]:
     """The sources of a plant's settings, the weakest first."""
     given = {name: value for name, value in flags.items() if value is not None}
     return [
         Source(FILE, _file(plant)),
         Source(ENVIRONMENT, _variables(sections)),
-        Source(COMMAND, given),
+        Source(by, given),
     ]
 
 

@@ -50,3 +50,4 @@ def test_only_sound_news_of_demand_counts(plant, tmp_path):
     assert (tmp_path / "store" / "validation.html").exists()
     edit(plant / "demand.csv", "L1,A,", "L1,A,4")
     assert watch.changed_tables() == ["demand"]
+    assert not (tmp_path / "store" / "validation.html").exists()
