@@ -125,22 +125,12 @@ def _write_sheet(book: Any, sheet: Sheet, run_id: str) -> Any:
 
 
 def _write_column(book: Any, page: Any, column: int, name: str, values: Sequence[Cell]) -> int:
-    """Return its width. A column of single marks, as in a matrix, stays narrow under an upright header."""
-    longest, number_format = (
-        max((len(readable(value)) for value in values), default=0),
-        _number_format(values),
-    )
-    is_marks = number_format == "@" and longest == 1 and column > 0 and not all(values)
-    width = 4 if is_marks else min(_WIDEST, 4 + max(len(name), longest))
-    place = (
-        {"align": "center"}
-        if is_marks
-        else {"align": "left" if number_format == "@" else "right", "indent": 1}
-    )
-    style = book.add_format(
-        {"num_format": number_format, "text_wrap": width == _WIDEST, "valign": "top"} | place
-    )
-    header = {"bold": True, "bg_color": "#DDE6EE", "bottom": 1, "rotation": 90 if is_marks else 0}
+    """Return its width."""
+    number_format = _number_format(values)
+    width = min(_WIDEST, 4 + max([len(name), *(len(readable(value)) for value in values)]))
+    place = {"align": "left" if number_format == "@" else "right", "indent": 1, "valign": "top"}
+    style = book.add_format({"num_format": number_format, "text_wrap": width == _WIDEST} | place)
+    header = {"bold": True, "bg_color": "#DDE6EE", "bottom": 1}
     page.set_column(column, column, width + 1, style)
     page.write_string(0, column, name, book.add_format(header | place))
     for row, value in enumerate(values, start=1):
