@@ -31,11 +31,8 @@ def plan(source: Source, settings: Settings, trigger: Trigger) -> tuple[Run, lis
     store, timings, name = Store(settings.store), Timings(), plant_name(source)
     with _reporting_trouble(store, settings, name), locked(store):
         plant, jobs = take_in(TASKS, source, settings, timings)
-        for last in store.readable_runs()[-1:]:
-            if (other := last.manifest.get("plant")) != name:
-                log.warning(
-                    "Notice: this store's last run was of %s. Give each plant its own --store.", other
-                )
+        if (last := store.newest()) and (other := last.manifest.get("plant")) != name:
+            log.warning("Notice: this store's last run was of %s. Give each plant its own --store.", other)
         if not settings.fresh:
             jobs = in_force(jobs, store.standing(), trigger)
         cache = SolveCache(store.solves, reads=not settings.fresh)

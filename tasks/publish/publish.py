@@ -108,7 +108,7 @@ def _entry(planned: Planned) -> dict[str, Any]:
 
 
 def _news(store: Store, plant: Plant, result: Result, occasion: Occasion) -> Difference | None:
-    for last in store.readable_runs()[-1:]:
+    if last := store.newest():
         with contextlib.suppress(DamagedRunError):  # a damaged past must not stop tonight's plan
             settings = occasion.settings.on_record()
             news = compare(last, stored_plant(last), plant, settings, result)

@@ -101,6 +101,10 @@ class Store:
     def readable_runs(self) -> list[Run]:
         return [run for run in self.runs() if _has_manifest(run)]
 
+    def newest(self) -> Run | None:
+        """The last readable run, without reading the manifests before it."""
+        return next(filter(_has_manifest, reversed(self.runs())), None)
+
     def find(self, reference: str) -> Run:
         """By id, unique prefix or "latest"."""
         runs = self.runs()

@@ -56,7 +56,7 @@ def last_link(store: Store) -> dict[str, str] | None:
     head lags only if a run was killed between its rename and the head's.
     """
     head = read_head(store)
-    newest = next(reversed(store.readable_runs()), None)
+    newest = store.newest()
     if newest and (not head or newest.id > head["run_id"]):
         return _link(newest)
     return head
