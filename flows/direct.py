@@ -45,13 +45,12 @@ def choose(
         run, warning = run_to_build_on(store, store.find(reference), name, settings.only)
         plant = stored_plant(run)
         restored = restore(run, plant)
-        job = next(
-            job for job, planned in restored.items() if planned.result is named(run, name, settings.only)
-        )
+        result = named(run, name, settings.only)
+        job = next(job for job, planned in restored.items() if planned.result is result)
         settled = {
             other: replace(planned, result=planned.result.model_copy(update={"reused": True}))
             for other, planned in restored.items()
-            if other.after is not job or index == restored[job].result.chosen
+            if other.after is not job or index == result.chosen
         }
         settled[job] = overrule(settled[job], index, reason, warning)
         cache = SolveCache(store.solves)

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -23,17 +23,23 @@ _WIDEST = 60
 _MOST_ROWS = 1_048_574
 
 
-def shop_floor_sheets(planned: Sequence[Planned]) -> list[Sheet]:
-    """Each kind's lists, with the rows of all its problems under the owner's column."""
+def _owned_sheets(planned: Planned) -> list[Sheet]:
+    """A problem's lists, with its owner's column first."""
+    owner, name = planned.kind.tables[0].owner, planned.result.name
+    return [
+        Sheet(sheet.name, [owner, *sheet.columns], [(name, *row) for row in sheet.rows])
+        for sheet in planned.kind.sheets(planned.problem, planned.plan)
+    ]
+
+
+def _joined(sheets: Iterable[Sheet]) -> list[Sheet]:
+    """One sheet for each name, with the rows of all the problems."""
     lists: dict[str, list[dict[str, Cell]]] = {}
     columns: dict[str, dict[str, None]] = {}
-    for each in with_plans(planned):
-        owner = each.kind.tables[0].owner
-        for sheet in each.kind.sheets(each.problem, each.plan):
-            names = [owner, *sheet.columns]
-            columns.setdefault(sheet.name, {}).update(dict.fromkeys(names))
-            rows = (dict(zip(names, (each.result.name, *row), strict=True)) for row in sheet.rows)
-            lists.setdefault(sheet.name, []).extend(rows)
+    for sheet in sheets:
+        columns.setdefault(sheet.name, {}).update(dict.fromkeys(sheet.columns))
+        rows = (dict(zip(sheet.columns, row, strict=True)) for row in sheet.rows)
+        lists.setdefault(sheet.name, []).extend(rows)
     return [
         Sheet(name, list(columns[name]), [[row.get(column) for column in columns[name]] for row in rows])
         for name, rows in lists.items()
@@ -44,7 +50,8 @@ def write_lists(
     folder: Path, run_id: str, planned: Sequence[Planned], asked: dict[str, Sequence[str]]
 ) -> None:
     """`asked` holds, by kind, the objectives that the settings named."""
-    sheets = [_summary(planned), *shop_floor_sheets(planned)]
+    owned = [(each.kind.name, _owned_sheets(each)) for each in with_plans(planned)]
+    sheets = [_summary(planned), *_joined(sheet for _, own in owned for sheet in own)]
     (folder / "lists").mkdir()
     for sheet in sheets:
         _write_csv(folder / "lists" / f"{re.sub(r'[^a-z0-9]+', '_', sheet.name.lower())}.csv", sheet)
@@ -52,7 +59,7 @@ def write_lists(
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         for sheet in sheets:
             _write_sheet(book, sheet, run_id)
-        _write_sheet(book, _record(run_id, planned, asked), run_id).hide()
+        _write_sheet(book, _record(run_id, planned, asked, dict(owned)), run_id).hide()
     (folder / "plan.xlsx").write_bytes(content.getvalue())
 
 
@@ -67,11 +74,13 @@ def _summary(planned: Sequence[Planned]) -> Sheet:
     return Sheet(SUMMARY, ("problem", "name", "status", "objective", "value", "meaning"), rows)
 
 
-def _record(run_id: str, planned: Sequence[Planned], asked: dict[str, Sequence[str]]) -> Sheet:
-    layouts = {}
-    for each in {each.kind.name: each for each in with_plans(planned)}.values():
-        owner, sheets = each.kind.tables[0].owner, each.kind.sheets(each.problem, each.plan)
-        layouts[each.kind.name] = json.dumps({sheet.name: [owner, *sheet.columns[:20]] for sheet in sheets})
+def _record(
+    run_id: str, planned: Sequence[Planned], asked: dict[str, Sequence[str]], sheets: dict[str, list[Sheet]]
+) -> Sheet:
+    """`sheets` holds, by kind, those of one of its problems."""
+    layouts = {  # the owner and 20 more columns: a matrix may have more than a cell can name
+        kind: json.dumps({sheet.name: sheet.columns[:21] for sheet in own}) for kind, own in sheets.items()
+    }
     rows = [
         (
             run_id,
