@@ -22,6 +22,7 @@ START_UP = 600.0
 GRACE = 3.0
 """Seconds past 110% of its time limit at which a solver is killed."""
 MILP_GRACE = 0.2
+"""The same past 105%, with plans in hand: building a MILP ignores the clock, and so may HiGHS."""
 BACKSTOP = 3600.0
 """The time limit of a solve that has none, in case its work never ends."""
 
@@ -31,7 +32,7 @@ class Attempt:
     """The best that a solve had, and what went wrong if it did not end by itself."""
 
     outcome: Outcome[Any]
-    mishap: Literal["killed", "error", "skipped"] | None = None
+    mishap: Literal["killed", "error"] | None = None
     reason: str = ""
     trace: str = ""
 
@@ -48,6 +49,18 @@ def judge(request: Request[Any], attempt: Attempt) -> Attempt:
     except DisagreementError as error:
         return Attempt(nothing_found(request), "error", f"plantplan's own check failed: {error}")
     return replace(attempt, outcome=replace(attempt.outcome, findings=replace(findings, front=front)))
+
+
+def _is_timed_milp_with_plans(request: Request[Any], best: Outcome[Any]) -> bool:
+    return bool(request.seconds and not request.replay and best.method == "exact" and best.findings.front)
+
+
+def _seconds_allowed(request: Request[Any], best: Outcome[Any]) -> float:
+    if not request.seconds or request.replay:
+        return BACKSTOP
+    if _is_timed_milp_with_plans(request, best):
+        return 1.05 * request.seconds + MILP_GRACE
+    return 1.1 * request.seconds + GRACE
 
 
 class Solvers:
@@ -123,26 +136,20 @@ class _Child:
             self._process.stdin.flush()
         best = nothing_found(request)
         began = time.monotonic()
-        allowed, expected = START_UP, False
+        allowed = START_UP
         while True:
             try:
                 word, content = self._answers.get(timeout=max(0.0, began + allowed - time.monotonic()))
             except queue.Empty:
                 self.kill()
-                if expected:
+                if _is_timed_milp_with_plans(request, best):
                     return Attempt(replace(best, seconds=allowed))
                 reason = f"The solver was still working after {allowed:.0f} s, so it was stopped."
                 return Attempt(replace(best, seconds=allowed), "killed", reason)
             if word == "ready":
-                began = time.monotonic()
-                allowed = (
-                    1.1 * request.seconds + GRACE if request.seconds and not request.replay else BACKSTOP
-                )
+                began, allowed = time.monotonic(), _seconds_allowed(request, best)
             elif word == "saved":
-                best = content
-                if request.seconds and not request.replay and best.method == "exact" and best.findings.front:
-                    # Building a MILP ignores the clock, and so may HiGHS. With plans in hand, do not wait.
-                    allowed, expected = 1.05 * request.seconds + MILP_GRACE, True
+                best, allowed = content, _seconds_allowed(request, content)
             elif word == "done":
                 return Attempt(content)
             elif word == "error":
