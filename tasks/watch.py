@@ -4,10 +4,11 @@ import contextlib
 from collections.abc import Mapping
 from pathlib import Path
 
+from tasks.ingest.names import TEXT_FILES
+
 Snapshot = dict[str, tuple[int, int]]
 PATIENCE = 6
 """A file that looks cut off must rest this many times as long."""
-_TEXT = (".csv", ".tsv", ".txt")
 
 
 def snapshot(plant: Path) -> Snapshot:
@@ -25,7 +26,7 @@ def snapshot(plant: Path) -> Snapshot:
 def looks_cut_off(plant: Path, known: Mapping[str, bytes]) -> bool:
     """Whether a text file is a mere beginning of its known content, or has lost the end of its last line."""
     for name, old in known.items():
-        if name.lower().endswith(_TEXT) and plant.is_dir():
+        if name.lower().endswith(TEXT_FILES) and plant.is_dir():
             try:
                 new = (plant / name).read_bytes()
             except OSError:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from models.multiobjective.front import EQUAL, ZERO
 from models.protocol import Objective
 from tasks.planned import Planned
 from tasks.result import ProblemResult
@@ -17,7 +18,7 @@ _STOPS = {
 
 
 def same(one: float, other: float) -> bool:
-    return math.isclose(one, other, rel_tol=1e-7, abs_tol=1e-9)
+    return math.isclose(one, other, rel_tol=EQUAL, abs_tol=ZERO)
 
 
 def _percent(share: float) -> str:
