@@ -3,11 +3,12 @@
 import io
 import json
 import logging
+import os
 import re
 import sys
 import warnings
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 from tasks.plant.faults import Fault
 
@@ -28,7 +29,7 @@ class _Progress(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         text = _inert(record.getMessage())
         if record.levelno > logging.DEBUG:
-            print(text, file=sys.stderr, flush=True)
+            _say(text, sys.stderr)
         elif self.spinner:
             self.spinner.update(text)
 
@@ -68,15 +69,12 @@ def finish() -> None:
 def answer(document: Any, lines: Iterable[str]) -> None:
     """Print the JSON document if that was asked for, and else the lines."""
     finish()
-    if _progress.wants_json:
-        print(json.dumps(document, default=str))
-    else:
-        print(_inert("\n".join(lines)))
+    _say(json.dumps(document, default=str) if _progress.wants_json else _inert("\n".join(lines)), sys.stdout)
 
 
 def complain(text: str) -> None:
     finish()
-    print(_inert(text), file=sys.stderr)
+    _say(_inert(text), sys.stderr)
 
 
 def report_faults(faults: Iterable[Fault]) -> None:
@@ -85,6 +83,14 @@ def report_faults(faults: Iterable[Fault]) -> None:
         answer(
             {"format": 1, "errors": [{name: getattr(fault, name) for name in fields} for fault in faults]}, ()
         )
+
+
+def _say(text: str, stream: TextIO) -> None:
+    """A reader that has seen enough, as `head` does, changes neither the work nor the exit code."""
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # Python flushes it again at exit
 
 
 def _inert(text: str) -> str:

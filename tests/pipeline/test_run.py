@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -7,7 +8,7 @@ import pytest
 
 import plantplan
 from tasks.store.files import sha256
-from tests.plants import LINE, U_LINE, answers, command, edit, manifests, write_plant
+from tests.plants import COMMAND, LINE, U_LINE, answers, command, edit, manifests, write_plant
 
 
 def test_a_run_folder_holds_the_whole_record(published):
@@ -132,6 +133,15 @@ def test_help_loads_no_heavy_library():
     assert "typer" in loaded
     assert not {"numpy", "pandas", "pydantic", "prefect"} & set(loaded)
     assert command("--version").stdout == f"plantplan {plantplan.__version__}\n"
+
+
+@pytest.mark.parametrize(("arguments", "code"), [(["history", "--json"], 0), (["show", "latest"], 2)])
+def test_a_reader_that_leaves_early_does_not_change_the_exit_code(tmp_path, arguments, code):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "wb") as pipe:
+        done = subprocess.run([*COMMAND, *arguments], stdout=pipe, stderr=pipe, cwd=tmp_path)
+    assert done.returncode == code
 
 
 @pytest.fixture
