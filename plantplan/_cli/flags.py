@@ -22,32 +22,36 @@ Plant = Annotated[Path, typer.Argument(metavar="PLANT", help="A folder of tables
 RunName = Annotated[str, typer.Argument(metavar="RUN", help='An id, a unique prefix, or "latest".')]
 StoreFolder = Annotated[str | None, _option("--store", "DIR", "Where runs are kept.  [./plantplan-store]")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
-Only = Annotated[str | None, _option("--only", "KIND", "Only this kind of problem, and any that it needs.")]
+Only = Annotated[
+    list[str] | None, _option("--only", "KIND", "Only this kind of problem, and any that it needs.")
+]
 Objectives = Annotated[
-    str | None, _option("--objectives", "A,B", "For the kinds that have these objectives.")
+    list[str] | None, _option("--objectives", "A,B", "For the kinds that have these objectives.")
 ]
 Method = Annotated[str | None, _option("--method", "NAME", "auto, exact, search, nsga2 or mohs.  [auto]")]
 Select = Annotated[str | None, _option("--select", "RULE", "dea, maxmin or weighted.  [dea]")]
 Weights = Annotated[
-    str | None, _option("--weights", "A=2,B=1", "Objectives' weights, for the weighted rule.")
+    list[str] | None, _option("--weights", "A=2,B=1", "Objectives' weights, for the weighted rule.")
 ]
 TimeLimit = Annotated[
     str | None, _option("--time-limit", "SECONDS", "For each solve.  [a set amount of work]")
 ]
 Seed = Annotated[str | None, _option("--seed", "N", "One seed gives one answer.  [0]")]
 Workers = Annotated[str | None, _option("--workers", "N", "Solves at a time.  [the cores]")]
-Set = Annotated[str | None, _option("--set", "COLUMN=VALUE", "For every line, furnace or shop: layout=u.")]
+Set = Annotated[
+    list[str] | None, _option("--set", "COLUMN=VALUE", "For every line, furnace or shop: layout=u.")
+]
 Dask = Annotated[str | None, _option("--dask", "ADDRESS", "Solve on this Dask cluster.")]
 Fresh = Annotated[bool, typer.Option("--fresh", help="Solve everything anew, reusing nothing.")]
 
 
 def given(context: typer.Context, *arguments: str) -> dict[str, Any]:
-    """The flags that were given, without the command's own arguments."""
+    """The flags that were given, without the command's own arguments. A list may come in several parts."""
     values = context.params.items()
     return {
-        name: value
+        name: ",".join(value) if isinstance(value, list) else value
         for name, value in values
-        if name not in ("plant", *arguments) and value not in (None, False)
+        if name not in ("plant", *arguments) and value not in (None, False, ())
     }
 
 

@@ -115,6 +115,14 @@ def test_a_problem_without_a_plan_exits_3_and_the_others_are_published(cli, tmp_
     cli("verify")
 
 
+def test_a_flag_that_takes_a_list_adds_up_when_repeated(cli, tmp_path):
+    plant = write_plant(tmp_path / "plant", LINE)
+    read = cli("validate", plant, "--set", "cycle_time=7", "--set", "confidence=0.8", "--json").json
+    (line,) = read["tables"]["lines"]["rows"]
+    assert (line["cycle_time"], line["confidence"]) == (7, 0.8)
+    assert "L1" in cli("validate", plant, "--only", "sequence", "--only", "cells").out
+
+
 def test_validate_prints_the_tables_as_read(cli, published):
     assert "demand" in cli("validate", "plant", "--json").json["tables"]
     assert "no such folder" in cli("validate", "plnat", code=2).err
