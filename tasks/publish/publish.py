@@ -133,9 +133,9 @@ def _write_fronts(path: Path, result: Result, created: datetime) -> None:
         for index, found in enumerate(each.front)
         for value in found.values.items()
     ]
-    pq.write_table(
-        pa.Table.from_pylist([dict(zip(_FRONTS.names, row, strict=True)) for row in rows], _FRONTS), path
-    )
+    table = pa.Table.from_pylist([dict(zip(_FRONTS.names, row, strict=True)) for row in rows], _FRONTS)
+    with path.open("wb") as file:  # Arrow would take a path such as week:12/… for a URI
+        pq.write_table(table, file)
 
 
 def _tidy(store: Store) -> None:

@@ -123,6 +123,12 @@ def test_a_flag_that_takes_a_list_adds_up_when_repeated(cli, tmp_path):
     assert "L1" in cli("validate", plant, "--only", "sequence", "--only", "cells").out
 
 
+def test_a_store_may_have_a_name_like_an_address(cli, published):
+    published.store.rename("week:12")
+    cli("run", "plant", "--store", "week:12")
+    assert len(manifests("week:12")) == 2
+
+
 def test_validate_prints_the_tables_as_read(cli, published):
     assert "demand" in cli("validate", "plant", "--json").json["tables"]
     assert "no such folder" in cli("validate", "plnat", code=2).err
