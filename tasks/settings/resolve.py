@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from tasks.kinds.registry import KINDS
 from tasks.plant.faults import Fault, InputError, suggestion
 from tasks.settings.options import Running, Settings, Solving
-from tasks.settings.sources import COMMAND, DEFAULT_STORE, ENVIRONMENT, Source, setting, sources
+from tasks.settings.sources import COMMAND, DEFAULT_STORE, ENVIRONMENT, Source, setting, sources, underscored
 
 log = logging.getLogger("plantplan")
 _SECTIONS = ("input", "fit", "serve")
@@ -24,25 +24,18 @@ def resolve(plant: Path | None, flags: Mapping[str, Any], by: str = COMMAND) -> 
     faults: list[Fault] = []
     for source in sources(plant, flags, (*KINDS, *_SECTIONS), by):
         values = dict(source.values)
-        if "columns" in values and isinstance(values.setdefault("input", {}), dict):
-            values["input"] = values["input"] | {"columns": values.pop("columns")}
         for_all = {name: values.pop(name) for name in Solving.model_fields if name in values}
+        by_kind = {kind: underscored(values.pop(kind, {})) for kind in KINDS}
+        for_run = _for_the_run(source, values)
         faults += _solving_faults(source, (), for_all, KINDS)
-        for kind, chosen in solving.items():
-            own = values.pop(kind, {})
-            own = (
-                {name.replace("-", "_"): value for name, value in own.items()}
-                if isinstance(own, dict)
-                else own
-            )
+        for kind, own in by_kind.items():
             faults += _solving_faults(source, (kind,), own, [kind])
-            chosen |= for_all | (own if isinstance(own, dict) else {})
-        if source.name == ENVIRONMENT:  # other programs share it, so a strange name there is no error
-            for name in values.keys() - set(_names(Running, ())):
-                log.warning("Notice: %s is not a setting, and is ignored.", source.spell((name,)))
-                del values[name]
-        faults += _faults(source, (), values, Running)
-        for name, value in values.items():
+        faults += _faults(source, (), for_run, Running)
+        if faults:
+            continue
+        for kind, own in by_kind.items():
+            solving[kind] |= _bearing_on(kind, for_all) | own
+        for name, value in for_run.items():
             joins = name in _SECTIONS and isinstance(value, dict) and isinstance(running.get(name), dict)
             running[name] = running[name] | value if joins else value
     if faults:
@@ -63,6 +56,25 @@ def enough_to_report(plant: Path, flags: Mapping[str, Any]) -> Settings:
             given = {name: setting(name, readable, flags.get(name)) for name in ("store", "notify")}
             return Settings(**{name: value for name, value in given.items() if value}, kinds={})
     return Settings.model_validate({"store": flags.get("store") or DEFAULT_STORE, "kinds": {}})
+
+
+def _for_the_run(source: Source, rest: Mapping[str, Any]) -> dict[str, Any]:
+    """What is left of a source without the kinds' settings, as `Running` takes it."""
+    values = dict(rest)
+    if "columns" in values and isinstance(values.setdefault("input", {}), dict):
+        values["input"] = values["input"] | {"columns": values.pop("columns")}
+    if source.name == ENVIRONMENT:  # other programs share it, so a strange name there is no error
+        for name in values.keys() - set(_names(Running, ())):
+            log.warning("Notice: %s is not a setting, and is ignored.", source.spell((name,)))
+            del values[name]
+    return values
+
+
+def _bearing_on(kind: str, for_all: Mapping[str, Any]) -> dict[str, Any]:
+    """Objectives, weights or limits that name only other kinds' objectives leave this kind's as they are."""
+    whole = Solving(**for_all)
+    own = whole.narrowed(_objectives([kind]))
+    return {name: value for name, value in for_all.items() if getattr(own, name) or not getattr(whole, name)}
 
 
 def _objectives(kinds: Collection[str]) -> list[str]:

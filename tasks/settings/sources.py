@@ -58,6 +58,13 @@ def store_folder(flag: Any) -> Path:
     return Path(setting("store", Path(), flag) or DEFAULT_STORE)
 
 
+def underscored(section: Any) -> Any:
+    """A file may spell time_limit as the flag does. Anything but a table is left for validation."""
+    if not isinstance(section, dict):
+        return section
+    return {name.replace("-", "_"): value for name, value in section.items()}
+
+
 def _file(plant: Path | None) -> dict[str, Any]:
     if plant is None:
         return {}
@@ -72,9 +79,12 @@ def _file(plant: Path | None) -> dict[str, Any]:
     except (OSError, ValueError) as error:
         fix = "Save it as UTF-8, one setting a line: time_limit = 30, or text in quotes: store = 'C:\\plans'."
         raise InputError([Fault(f"It cannot be read: {error}.", fix, FILE)]) from None
-    values = {name.replace("-", "_"): value for name, value in values.items()}
-    if isinstance(values.get("store"), str):  # relative to the file, so that it holds from any folder
-        values["store"] = path.parent / Path(values["store"]).expanduser()
+    values = underscored(values)
+    if "store" in values:
+        if not isinstance(store := values["store"], str):
+            fix = 'Write the folder\'s name in quotes: store = "plans".'
+            raise InputError([Fault("It is not text.", fix, f"store in {FILE}", value=str(store))])
+        values["store"] = path.parent / Path(store).expanduser()  # so that it holds from any folder
     return values
 
 

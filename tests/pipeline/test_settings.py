@@ -29,6 +29,20 @@ def test_objectives_weights_and_limits_reach_the_kinds_that_have_them(tmp_path):
     assert kinds["furnace"].preferences.limits["tardiness"].membership(20) == 0.8
 
 
+def test_a_flag_that_names_another_kinds_objectives_leaves_a_kinds_own_in_force(tmp_path):
+    toml = (
+        '[furnace]\nobjectives = ["tardiness"]\nweights = {energy = 3}\n[sequence]\nobjectives = ["idle"]\n'
+    )
+    kinds = settings(tmp_path, toml, objectives="setup", weights="setup=2").kinds
+    assert (kinds["furnace"].objectives, kinds["furnace"].weights) == (("tardiness",), {"energy": 3})
+    assert kinds["sequence"].objectives == ("setup",)
+
+
+def test_a_store_that_is_not_text_is_bad_input_for_the_audit_too(cli, tmp_path):
+    (tmp_path / "plant.toml").write_text("store = 2026")
+    assert 'store in plant.toml, value "2026"' in cli("history", code=2).err
+
+
 def test_the_files_store_is_relative_to_the_file(tmp_path):
     assert settings(tmp_path, 'store = "runs"').store == tmp_path / "runs"
 
