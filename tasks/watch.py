@@ -4,7 +4,8 @@ import contextlib
 from collections.abc import Mapping
 from pathlib import Path
 
-from tasks.ingest.names import TEXT_FILES
+from tasks.ingest.names import SUFFIXES, TEXT_FILES, is_passing
+from tasks.settings.sources import FILE
 
 Snapshot = dict[str, tuple[int, int]]
 PATIENCE = 6
@@ -12,15 +13,19 @@ PATIENCE = 6
 
 
 def snapshot(plant: Path) -> Snapshot:
-    """Each file's time and size, leaving out editors' lock files."""
+    """The time and size of each file that a run may read. An editor's lock or a growing log is no news."""
     found = {}
     with contextlib.suppress(OSError):
-        for path in plant.iterdir() if plant.is_dir() else [plant]:
+        for path in filter(_may_be_read, plant.iterdir()) if plant.is_dir() else [plant]:
             with contextlib.suppress(OSError):  # a save may replace it at this very moment
-                if path.is_file() and not path.name.startswith(("~$", ".")):
+                if path.is_file():
                     status = path.stat()
                     found[path.name] = (status.st_mtime_ns, status.st_size)
     return found
+
+
+def _may_be_read(path: Path) -> bool:
+    return path.name == FILE or (path.suffix.lower() in SUFFIXES and not is_passing(path.name))
 
 
 def looks_cut_off(plant: Path, known: Mapping[str, bytes]) -> bool:

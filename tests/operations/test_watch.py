@@ -21,13 +21,14 @@ def firings(plant, saves):
         if second in saves:
             (plant / "demand.csv").write_text(saves[second])
             os.utime(plant / "demand.csv", (second, second))
-        (plant / "~$demand.xlsx").write_text("x" * second)
+        for other in ("~$demand.xlsx", "~demand.csv", "serve.log"):
+            (plant / other).write_text("x" * second)
         if watch.has_settled(second):
             fired.append(second)
     return fired[1:]  # the first is for the files as they were found
 
 
-def test_a_burst_of_saves_fires_once_and_a_lock_file_never(plant):
+def test_a_burst_of_saves_fires_once_and_a_lock_or_a_log_never(plant):
     assert firings(plant, {second: f"{LINE['demand']}L1,A,{second}\n" for second in (10, 13, 16)}) == [21]
 
 
