@@ -9,7 +9,7 @@ from tasks.prefect_tasks import TASKS
 from tasks.settings.options import Settings
 from tasks.solve.cache import SolveCache
 from tasks.solve.jobs import Job, find_jobs
-from tasks.stages import Source, owners_table, with_setting
+from tasks.stages import Source, log_notices, owners_table, with_setting
 from tasks.store.runs import Store
 from tasks.sweep.levels import Sweep, refused
 from tasks.sweep.report import write_sweep
@@ -17,13 +17,15 @@ from tasks.sweep.report import write_sweep
 
 def sweep(source: Source, settings: Settings, parameter: str, levels: list[float]) -> tuple[Sweep, Path]:
     store, table = Store(settings.store), owners_table(parameter)
-    plant = TASKS.ingest(source, settings)
+    # A level replaces the stated value before that is validated. No other check, and no fit, depends on it.
+    plant = with_setting(TASKS.ingest(source, settings), parameter, levels[0])
+    plant = TASKS.fit(TASKS.validate(plant), settings.fit)
+    log_notices(plant)
+    if plant.faults:
+        raise InputError(plant.faults)
     jobs: dict[float, list[Job]] = {}
     for level in levels:
-        at_level = TASKS.fit(TASKS.validate(with_setting(plant, parameter, level)), settings.fit)
-        if at_level.faults:
-            raise InputError(at_level.faults)
-        posed = find_jobs(at_level, settings.kinds, settings.only)
+        posed = find_jobs(with_setting(plant, parameter, level), settings.kinds, settings.only)
         jobs[level] = [job for job in posed if job.kind.tables[0] == table]
     every = [job for level in levels for job in jobs[level]]
     if not every:

@@ -1,5 +1,6 @@
 """The stages as plain functions. `tasks.prefect_tasks` has the same ones as Prefect tasks."""
 
+import logging
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -11,13 +12,15 @@ from tasks.ingest.override import overridden
 from tasks.ingest.read import ingest
 from tasks.kinds.registry import KINDS, SCHEMA
 from tasks.planned import Planned
-from tasks.plant.faults import Fault, InputError
+from tasks.plant.faults import Fault, InputError, listed
 from tasks.plant.plant import Plant
 from tasks.plant.schema import Table
 from tasks.rank.rank import Solved, rank
 from tasks.settings.options import Settings
 from tasks.solve.jobs import Job, pose
 from tasks.validate.validate import validate
+
+log = logging.getLogger("plantplan")
 
 Source = Path | Mapping[str, Any]
 """A folder, a workbook, a file in a kind's own format, or DataFrames by table name."""
@@ -33,6 +36,11 @@ def read(source: Source, settings: Settings) -> Plant:
     for column, value in settings.set.items():
         plant = with_setting(plant, column, value)
     return plant
+
+
+def log_notices(plant: Plant) -> None:
+    for notice in listed(plant.notices, most=2, most_groups=10).splitlines():
+        log.warning("Notice: %s", notice.strip())
 
 
 def owners_table(column: str) -> Table:

@@ -4,7 +4,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from tests.plants import manifests
+from tests.plants import edit, manifests
 
 
 def edited(published, sheet, change):
@@ -81,6 +81,12 @@ def test_a_sweep_gives_a_front_for_each_level_and_publishes_no_run(cli, publishe
     assert swept["levels"][1]["problems"][0]["front"] == published.result.model_dump()["problems"][0]["front"]
     assert "Stations" in Path(swept["report"]).read_text()
     assert len(manifests(published.store)) == 1
+
+
+def test_a_sweep_gives_the_notices_on_its_input(cli, published):
+    edit(published.plant / "shops.csv", "cells\nS1,2", "cells,budgit\nS1,2,0")
+    said = cli("sweep", "plant", "--parameter", "precision", "--values", "0.5").err
+    assert said.count('Did you mean "budget"?') == 1
 
 
 def test_a_level_that_cannot_be_met_is_part_of_the_answer(cli, published):
