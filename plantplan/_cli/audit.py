@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from plantplan._cli import flags, terminal
-from tasks.store.runs import Trigger
+from tasks.store.runs import RESULT, Trigger
 from tasks.view import counted, readable
 
 if TYPE_CHECKING:
@@ -76,6 +76,7 @@ def diff(
     from tasks.audit.difference import compare
     from tasks.audit.restore import stored_plant
 
+    new.require_intact(RESULT)
     difference = compare(old, stored_plant(old), stored_plant(new), new.manifest["settings"], new.result)
     lines = [f"From {old.id} to {new.id}", "\nInput and settings"]
     lines += indented(list(difference.input_lines(MOST_LINES)) or ["No change."])

@@ -9,7 +9,7 @@ from tasks.plant.changes import TableChanges, row_changes
 from tasks.plant.plant import Plant
 from tasks.publish.words import same
 from tasks.result import ProblemResult, Result
-from tasks.store.runs import Run
+from tasks.store.runs import RESULT, Run
 from tasks.view import counted, readable
 
 
@@ -70,6 +70,7 @@ class Difference:
 def compare(
     old: Run, old_plant: Plant, plant: Plant, settings: Mapping[str, Any], result: Result
 ) -> Difference:
+    old.require_intact(RESULT)
     before, after = (
         {(each.kind, each.name): each for each in side.problems} for side in (old.result, result)
     )

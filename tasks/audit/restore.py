@@ -11,8 +11,8 @@ from tasks.store.runs import MANIFEST, DamagedRunError, Run
 
 def stored_plant(run: Run) -> Plant:
     for name in run.manifest["files"]:
-        if name.endswith(".parquet") and not run.is_intact(name):
-            raise DamagedRunError(run.folder / name, "It is missing, or not as it was published.")
+        if name.endswith(".parquet"):
+            run.require_intact(name)
     return load(run.folder, SCHEMA)
 
 

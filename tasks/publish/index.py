@@ -16,7 +16,7 @@ def write_index(store: Store) -> None:
     values: dict[tuple[str, str], dict[str, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
     for run in runs:
         for entry in run.manifest["problems"]:
-            for objective, value in entry["values"].items():
+            for objective, value in entry["values"].items() if entry["kind"] in KINDS else ():
                 values[entry["kind"], entry["name"]][objective][run.manifest["created"][:19]] = value
     sections = []
     for (name, owner), series in values.items():

@@ -7,13 +7,12 @@ from tasks.planned import Planned
 from tasks.plant.faults import Fault, InputError
 from tasks.rank.rank import with_details
 from tasks.result import ProblemResult
-from tasks.store.runs import RESULT, DamagedRunError, Run, Store
+from tasks.store.runs import RESULT, Run, Store
 
 
 def named(run: Run, name: str, only: tuple[str, ...]) -> ProblemResult:
     """A run's problem, by name or, where a line has two, by kind/name."""
-    if not run.is_intact(RESULT):
-        raise DamagedRunError(run.folder / RESULT, "It is missing, or not as it was published.")
+    run.require_intact(RESULT)
     problems = {
         f"{each.kind}/{each.name}": each for each in run.result.problems if not only or each.kind in only
     }

@@ -1,6 +1,7 @@
 """Reading the store. It imports little, so that `history` answers at once."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +17,16 @@ FORMAT = 1
 MANIFEST = "manifest.json"
 RESULT = "result.json"
 Trigger = Literal["manual", "nightly", "replan", "choose"]
+
+
+_PARTS = {
+    **dict.fromkeys(("created", "trigger", "plant", "note"), str),
+    **dict.fromkeys(("settings", "versions", "files"), dict),
+    "problems": list,
+    "previous": object,
+}
+_ENTRY = {**dict.fromkeys(("kind", "name", "status", "key"), str), "reused": bool, "values": dict}
+"""What is read of a manifest, and of each of its problems."""
 
 
 class DamagedRunError(InputError):
@@ -44,11 +55,9 @@ class Run:
     def manifest(self) -> dict[str, Any]:
         try:
             manifest = json.loads((self.folder / MANIFEST).read_bytes())
-            if not {"created", "trigger", "previous", "settings", "versions", "problems", "files"} <= set(
-                manifest
-            ):
+            if not _has(manifest, _PARTS) or not all(_has(each, _ENTRY) for each in manifest["problems"]):
                 raise ValueError("it lacks a part")
-        except (OSError, ValueError, TypeError) as error:
+        except (OSError, ValueError) as error:
             raise DamagedRunError(self.folder / MANIFEST, f"It cannot be read: {error}.") from None
         return manifest
 
@@ -67,6 +76,10 @@ class Run:
             return sha256(self.folder / name) == self.manifest["files"].get(name)
         except (OSError, DamagedRunError):
             return False
+
+    def require_intact(self, name: str) -> None:
+        if not self.is_intact(name):
+            raise DamagedRunError(self.folder / name, "It is missing, or not as it was published.")
 
 
 @dataclass(frozen=True)
@@ -150,6 +163,12 @@ class Store:
         if stamped != FORMAT:
             problem = f"The store has format {stamped}, and this plantplan knows format {FORMAT}."
             raise InputError([Fault(problem, "Upgrade plantplan.", str(self.stamp))])
+
+
+def _has(record: Any, parts: Mapping[str, type]) -> bool:
+    return isinstance(record, dict) and all(
+        name in record and isinstance(record[name], sort) for name, sort in parts.items()
+    )
 
 
 def _has_manifest(run: Run) -> bool:

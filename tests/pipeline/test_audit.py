@@ -107,6 +107,27 @@ def test_a_later_run_does_not_hide_a_removed_one(cli, runs, tmp_path):
     assert f"{runs[2].name}: it is missing" in cli("verify", code=3).out
 
 
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("manifest.json", '"values"', '"valves"'),
+        ("manifest.json", '"kind": "sequence"', '"kind": "sequins"'),
+        ("result.json", '"repeats"', '"repeals"'),
+    ],
+)
+def test_a_damaged_past_does_not_stop_the_next_run(cli, runs, tmp_path, file, old, new):
+    edit(runs[2] / file, old, new)
+    cli("run", write_plant(tmp_path / "plant", LINE))
+    assert plantplan.load_run().run_id in cli("history").out
+    assert f"{runs[2].name}: {file}" in cli("verify", code=3).out
+
+
+def test_diff_refuses_a_result_that_has_changed(cli, runs):
+    edit(runs[2] / "result.json", '"repeats"', '"repeals"')
+    for pair in (runs[0].name, "latest"), ("latest", runs[0].name):
+        assert "not as it was published" in cli("diff", *pair, code=2).err
+
+
 def test_replay_repeats_a_search_that_the_clock_stopped_and_catches_a_forgery(cli, runs):
     assert plantplan.load_run().problems[0].stop == "clock"
     assert "identical" in cli("replay", "latest").out
