@@ -52,12 +52,11 @@ class Sources:
     def find(self, source: Path | Mapping[str, pd.DataFrame]) -> None:
         if isinstance(source, Mapping):
             for name, frame in source.items():
-                if table := self._table(
-                    str(name), Fault("No table has this name, so it was not read.", file=str(name))
-                ):
-                    self._places[table.name].append(
-                        (name, "", partial(read_frame, name, frame, most_rows(table)))
-                    )
+                if table := table_named(str(name), self._schema, self._options):
+                    read = partial(read_frame, name, frame, most_rows(table))
+                    self._places[table.name].append((name, "", read))
+                else:
+                    self._pass_over(str(name))
             return
         with self.reading(self._schema, str(source)):
             try:
@@ -125,17 +124,16 @@ class Sources:
     def _find_sheets(self, path: Path) -> None:
         book = Workbook(clean(path.name), self._load(path))
         for name in book.names:
-            if table := self._table(
-                name, Fault("No table has this name, so it was not read.", "", book.file, name)
-            ):
+            if table := table_named(name, self._schema, self._options):
                 self._places[table.name].append((book.file, name, partial(_read_sheet, book, name, table)))
+            elif not book.is_unused(name):
+                self._pass_over(book.file, name)
 
-    def _table(self, name: str, otherwise: Fault) -> Table | None:
-        table = table_named(name, self._schema, self._options)
-        if table is None and folded(name) not in _COMPANIONS:
+    def _pass_over(self, file: str, sheet: str = "") -> None:
+        if folded(name := sheet or file) not in _COMPANIONS:
             hint = suggestion(name, (table.name for table in self._schema)).strip()
-            self._findings.notices.append(Fault(otherwise.problem, hint, otherwise.file, otherwise.sheet))
-        return table
+            problem = "No table has this name, so it was not read."
+            self._findings.notices.append(Fault(problem, hint, file, sheet))
 
     def _load(self, path: Path) -> bytes:
         data = read_file(

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
@@ -22,6 +22,14 @@ class Workbook:
         self.names = [
             sheet.name for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet
         ]
+
+    def is_unused(self, name: str) -> bool:
+        """Whether it is as Excel adds it: blank, and named like Sheet1. Others may be large, and stay shut."""
+        if name[-1:].isdigit():
+            with suppress(UnreadableError), _opening():
+                self._markup(name)  # refuses a sheet that would not fit in memory
+                return not self._book.get_sheet_by_name(name).height
+        return False
 
     def sheet(self, name: str) -> Sheet:
         return Sheet(self.file, name, transposed(self.rows(name)))

@@ -4,10 +4,10 @@ from functools import cache
 
 import pandas as pd
 
-from tasks.plant.faults import suggestion
+from tasks.plant.faults import Fault, suggestion
 from tasks.plant.findings import Findings
 from tasks.plant.plant import Plant
-from tasks.plant.rows import Record
+from tasks.plant.rows import FILE, SHEET, Record
 from tasks.plant.schema import Reference, Table
 
 
@@ -41,6 +41,11 @@ def check_reference(
     rows = frame[frame[column].notna() & frame[owner].isin(list(sites))]
     rows = rows.loc[[name not in known.get(site, ()) for site, name in rows[[owner, column]].to_numpy()]]
     where = " or ".join(sources or reference.tables[:1])
+    if len(rows) and not sources:
+        missing = f"The {where} table is missing, and the {target}s named here must stand in it."
+        fix = f"Add it. If this holds its columns too, call it {where}."
+        findings.refuse(table, Fault(missing, fix, rows[FILE].iloc[0], rows[SHEET].iloc[0]))
+        return
 
     @cache
     def hint(site: str, name: str) -> str:

@@ -113,6 +113,7 @@ def test_a_sound_plant_has_no_fault_and_prints_nothing(tmp_path, capfd):
             "blank",
         ),
         ({"workpieces": "workpiece,time,due\nW,5,9\n"}, "workpieces.csv", "furnaces table is missing"),
+        ({"tasks": "task,time,predecessors\n1,5,\n2,5,1\n"}, "tasks.csv", "call it task_times"),
     ],
 )
 def test_one_fault(tmp_path, tables, place, words):

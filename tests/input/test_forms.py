@@ -162,6 +162,11 @@ def test_an_error_cell_is_not_taken_for_a_blank(tmp_path, save):
     assert (fault.sheet, fault.row, fault.column, fault.value) == ("March", 3, "variation_cost", "#DIV/0!")
 
 
+def test_only_a_sheet_with_content_gets_a_notice(tmp_path):
+    sheets = {"demand": [["model", "quantity"], ["A", 1]], "Sheet1": [], "Sheet2": [["A remark"]]}
+    assert [notice.sheet for notice in read(tmp_path, {"plant.xlsx": xlsx(sheets)}).notices] == ["Sheet2"]
+
+
 def test_a_formula_with_a_stand_in_result_is_refused(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "demand.xlsx") as book:
         sheet = book.add_worksheet()

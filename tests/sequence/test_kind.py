@@ -181,6 +181,11 @@ def test_differences_compare_dispatch_lists():
     ]
 
 
+def test_a_misspelt_model_of_the_demand_gets_its_spelling(job):
+    with pytest.raises(InputError, match='at any station. Did you mean "Electric"'):
+        job(demand="model,quantity\nElectrik,1\n", station_times="station,model,time\nS1,Electric,5\n")
+
+
 def test_the_concerns_name_broken_rules_and_strained_stations():
     stations = (
         station(15, 14, 2, name="Paint"),

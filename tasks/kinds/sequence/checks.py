@@ -81,16 +81,18 @@ def _objectives_without_data(site: Site, wanted: Sequence[str]) -> Iterator[Faul
 def _missing_times(site: Site) -> Iterator[Fault]:
     timed = {(row.text("station"), row.text("model")) for row in site.rows("station_times")}
     stations = list(dict.fromkeys(row.text("station") for row in site.rows("station_times")))
+    unwanted = {model for _, model in timed} - {row.text("model") for row in site.rows("demand")}
     for row in demanded(site):
         model = row.text("model")
         missing = [station for station in stations if (station, model) not in timed]
         if missing:
-            where = some(missing)
-            where = "any station" if len(missing) == len(stations) else f"station {where}"
+            where = "any station" if len(missing) == len(stations) else f"station {some(missing)}"
+            hint = suggestion(model, unwanted)
+            fix = f"{hint}Spell it alike in both tables, or add it" if hint else "Add it"
             yield row.fault(
                 "model",
                 f"On line {site.name}, station_times has no time for {model} at {where}.",
-                "Add it there, with a time of 0 where the model needs no work.",
+                f"{fix} there, with a time of 0 where the model needs no work.",
             )
 
 
