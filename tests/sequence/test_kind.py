@@ -197,8 +197,17 @@ def test_the_concerns_name_broken_rules_and_strained_stations():
         "The rule of at most 1 in 2 with roof is broken in 1 run, first from position 1.",
         "Station Trim has 12 of work a unit on average, but a unit comes every 10."
         " No order can make up for that.",
-        "Station Paint should need a helper on about 1 of 4 units, most likely at position 2 (A, 100%).",
+        "Station Paint needs a helper on 1 of 4 units, first at position 2 (A).",
     ]
+
+
+@pytest.mark.parametrize("sd", [0, 1])
+def test_only_uncertain_times_have_a_risk(job, sd):
+    times = f"station,model,time,time_sd\nS1,A,4,{sd}\nS1,B,16,{sd}\n"
+    problem = job(lines="cycle_time\n10\n", station_times=times).problem(None)
+    section = KIND.section(problem, plan("ABA"), 0)
+    assert any(block.title.startswith("Risk") for block in section.blocks) == bool(sd)
+    assert ("most likely at position 2" in section.concerns[0].text) == bool(sd)
 
 
 @pytest.mark.parametrize("units", [3, 700])

@@ -8,7 +8,7 @@ import numpy as np
 
 from models.arrays import Ints
 from models.sequence.evaluate import excesses, timeline
-from models.sequence.problem import SequencePlan, SequenceProblem
+from models.sequence.problem import SequencePlan, SequenceProblem, Station
 from models.sequence.risk import Risk, simulate
 from tasks.kinds.sequence.charts import load_chart, order_chart, risk_chart
 from tasks.view import Block, Cell, Concern, Facts, Grid, Section, counted, readable
@@ -69,10 +69,16 @@ def section(problem: SequenceProblem, plan: SequencePlan, seed: int) -> Section:
         blocks.append(_rules_grid(problem, order))
     if problem.stations:
         load, risk = timeline(problem, order), simulate(problem, order, seed)
-        planned = float(load.utility @ problem.utility_costs)
-        blocks += [load_chart(problem, load), _risk_facts(planned, risk), risk_chart(problem, risk)]
+        blocks.append(load_chart(problem, load))
+        if any(map(_varies, problem.stations)):
+            blocks.append(_risk_facts(float(load.utility @ problem.utility_costs), risk))
+        blocks.append(risk_chart(problem, risk))
         concerns += _strained_stations(problem, order, risk)
     return Section(blocks, concerns)
+
+
+def _varies(station: Station) -> bool:
+    return any(time.normal.sd for time in station.times)
 
 
 def _line_facts(problem: SequenceProblem, order: Ints) -> Facts:
@@ -136,6 +142,13 @@ def _strained_stations(problem: SequenceProblem, order: Ints, risk: Risk) -> Ite
                 0.95,
                 f"Station {station.name} has {readable(mean)} of work a unit on average, but a unit comes"
                 f" every {readable(problem.interval)}. No order can make up for that.",
+            )
+        elif chances[worst] and not _varies(station):
+            yield Concern(
+                0.8,
+                f"Station {station.name} needs a helper on {round(chances.sum()):,} of"
+                f" {counted(len(order), 'unit')}, first at position {worst + 1:,}"
+                f" ({problem.models[order[worst]]}).",
             )
         elif chances[worst] >= _NOTABLE:
             yield Concern(
