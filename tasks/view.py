@@ -83,6 +83,8 @@ class Sheet:
     """Also names the CSV file, so no two kinds share one."""
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+    matrix_after: str = ""
+    """The columns after this one hold one mark each. A row that is blank in it holds their names instead."""
 
 
 def chart_text(text: str) -> str:

@@ -3,7 +3,10 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+import xlsxwriter
 
+from tasks.publish.worksheet import write_sheet
+from tasks.view import Sheet
 from tests.plants import edit, manifests
 
 
@@ -69,6 +72,20 @@ def test_the_workbook_is_ready_to_print(published):
     for page in visible:
         assert (page.freeze_panes, page.print_title_rows) == ("A2", "$1:$1")
         assert page.sheet_properties.pageSetUpPr.fitToPage
+
+
+@pytest.mark.parametrize(("machines", "pages"), [(40, 1), (120, 3)])
+def test_a_matrix_prints_at_a_legible_size(tmp_path, machines, pages):
+    names = [f"=Milling machine {number}" for number in range(machines)]
+    rows = [("S", None, *names), ("S", "P1", *"■" * machines)]
+    sheet = Sheet("Matrix", ("shop", "part", *map(str, range(machines))), rows, matrix_after="part")
+    with xlsxwriter.Workbook(tmp_path / "matrix.xlsx") as book:
+        write_sheet(book, sheet, "run", is_owned=True)
+    page = openpyxl.load_workbook(tmp_path / "matrix.xlsx").active
+    assert list(page.values)[1:] == rows
+    assert (page["C2"].data_type, page["C2"].alignment.textRotation) == ("s", 90)
+    assert page.column_dimensions["C"].width < 4
+    assert (page.page_setup.fitToWidth or 1, page.print_title_cols) == (pages, "$A:$B")
 
 
 def test_a_sweep_gives_a_front_for_each_level_and_publishes_no_run(cli, published):

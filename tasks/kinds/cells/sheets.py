@@ -51,7 +51,8 @@ def _matrix(problem: CellsProblem, plan: CellsPlan) -> Sheet:
     for cell, members in groupby(parts, key=lambda part: plan["parts"][part]):
         rows.append((cell, None, *machines))
         rows += [(cell, part, *(marks.get((part, machine)) for machine in machines)) for part in members]
-    return Sheet(MATRIX, ("cell", "part", *(str(place + 1) for place in range(len(machines)))), rows)
+    numbers = (str(place + 1) for place in range(len(machines)))
+    return Sheet(MATRIX, ("cell", "part", *numbers), rows, matrix_after="part")
 
 
 def read_plan(
