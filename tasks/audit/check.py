@@ -1,6 +1,7 @@
 """Judge a plan workbook that a planner has edited."""
 
 import json
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -41,7 +42,7 @@ class Workbook:
     def record(self, job: Job) -> list[Mapping[str, str]]:
         """What was published for a job: a row for each objective."""
         rows = (row.cells for row in self.sheets[RECORD])
-        return [row for row in rows if (row["kind"], row["name"]) == (job.kind.name, job.site.name.strip())]
+        return [row for row in rows if (row["kind"], row["name"]) == (job.kind.name, job.site.name)]
 
     def missing_parts(self, job: Job) -> Iterator[str]:
         """The published sheets and columns that are gone, which would explain many a fault."""
@@ -54,7 +55,7 @@ class Workbook:
                 yield f'The sheet "{sheet}" has no column {some(gone)} any more.'
 
     def rows_of(self, job: Job) -> Sheets:
-        owner, name = job.kind.tables[0].owner, job.site.name.strip()
+        owner, name = job.kind.tables[0].owner, job.site.name
         return {
             sheet: [row for row in rows if row.cells.get(owner) == name]
             for sheet, rows in self.sheets.items()
@@ -71,11 +72,28 @@ def read_workbook(path: Path) -> Workbook:
         sheets[name] = [
             EditedRow(number, dict(zip(header, cells, strict=False)), name) for number, cells in filled[1:]
         ]
-    needed = {"kind", "name", "asked", "objective", "value"}
-    if not sheets.get(RECORD) or not all(needed <= row.cells.keys() for row in sheets[RECORD]):
-        fix = f'Edit a copy of a run\'s plan.xlsx, and keep its hidden sheet "{RECORD}".'
+    if RECORD in sheets and not sheets[RECORD]:
+        raise InputError([Fault("It holds no plan.", "Edit the workbook of a run that has one.", path.name)])
+    if RECORD not in sheets or not all(map(_is_record, sheets[RECORD])):
+        fix = f'Edit a copy of a run\'s plan.xlsx, and leave its hidden sheet "{RECORD}" as it is.'
         raise InputError([Fault("It is not a workbook of published plans.", fix, path.name)])
     return Workbook(path.name, sheets)
+
+
+def _is_record(row: EditedRow) -> bool:
+    """Whether a row of the hidden sheet is still as a run writes it."""
+    if not {"kind", "name", "asked", "objective"} <= row.cells.keys() or row.text("kind") not in KINDS:
+        return False
+    try:
+        layout = json.loads(row.text("sheets") or "{}")
+    except ValueError:
+        return False
+    known = {"", *(objective.name for objective in KINDS[row.text("kind")].objectives)}
+    return (
+        isinstance(layout, dict)
+        and math.isfinite(row.real("value"))
+        and known >= {*row.text("asked").split(",")}
+    )
 
 
 def judge_edits(jobs: Sequence[Job], workbook: Workbook, only: Sequence[str]) -> list[Checked]:
@@ -105,7 +123,7 @@ def judge_edits(jobs: Sequence[Job], workbook: Workbook, only: Sequence[str]) ->
 def _strays(workbook: Workbook, checked: Sequence[Checked]) -> list[Checked]:
     """Plans that the plant no longer poses, and rows that belong to no plan."""
     published = dict.fromkeys((row.cells["kind"], row.cells["name"]) for row in workbook.sheets[RECORD])
-    judged = {(each.kind, each.name.strip()) for each in checked}
+    judged = {(each.kind, each.name) for each in checked}
     strays = [Checked(*name, ["The plant has no such problem."]) for name in published if name not in judged]
     names = {name for _, name in published}
     faults = []

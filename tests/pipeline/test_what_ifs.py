@@ -65,6 +65,17 @@ def test_another_workbook_is_refused(cli, published):
     assert "not a workbook of published plans" in cli("check", "plant", "other.xlsx", code=2).err
 
 
+@pytest.mark.parametrize("column", ["value", "asked", "sheets"])
+def test_a_workbook_whose_record_was_typed_over_is_refused(cli, published, column):
+    spoilt = edited(published, "Record", lambda page, columns: page.cell(2, columns[column], "x"))
+    assert 'hidden sheet "Record"' in cli("check", "plant", spoilt, code=2).err
+
+
+def test_the_workbook_of_a_run_without_plans_says_so(cli, published):
+    bare = edited(published, "Record", lambda page, _: page.delete_rows(2, page.max_row))
+    assert "It holds no plan" in cli("check", "plant", bare, code=2).err
+
+
 def test_the_workbook_is_ready_to_print(published):
     book = openpyxl.load_workbook(published.run / "plan.xlsx")
     visible = [page for page in book if page.sheet_state == "visible"]
