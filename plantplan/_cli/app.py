@@ -13,6 +13,7 @@ import typer
 import plantplan
 from plantplan._cli import audit, planning, setup, terminal
 from tasks.plant.faults import InputError, count
+from tasks.view import counted
 
 app = typer.Typer(
     help="Turn a factory's spreadsheets and measurements into plans. To begin: plantplan init my-plant",
@@ -63,8 +64,7 @@ def execute() -> int:
             terminal.complain("Stopped. Published runs are whole, and finished solves will be reused.")
         raise
     except InputError as error:
-        errors = count(error.faults)
-        terminal.complain(f"{error}\n\n{errors:,} {'error' if errors == 1 else 'errors'} in the input.")
+        terminal.complain(f"{error}\n\n{counted(count(error.faults), 'error')} in the input.")
         terminal.report_faults(error.faults)
         return 2
     except Exception as error:

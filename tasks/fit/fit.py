@@ -17,7 +17,7 @@ from tasks.plant.fits import Fit, Key, key_text
 from tasks.plant.plant import Plant
 from tasks.plant.rows import FILE, ROW, SHEET, Record, records, stated
 from tasks.plant.schema import Column, Table
-from tasks.view import counted
+from tasks.view import counted, some
 
 Places = NDArray[np.int64]
 
@@ -195,8 +195,5 @@ def _set_aside_text(fits: list[Fit]) -> str:
     return f"{counted(sum(map(len, aside.values())), 'measurement')} set aside ({reasons})."
 
 
-def _some_rows(rows: list[int], most: int = 5) -> str:
-    first = ", ".join(map(str, sorted(rows)[:most]))
-    return f"{'rows' if len(rows) > 1 else 'row'} {first}" + (
-        f" and {len(rows) - most:,} more" if len(rows) > most else ""
-    )
+def _some_rows(rows: list[int]) -> str:
+    return f"{'rows' if len(rows) > 1 else 'row'} {some([str(row) for row in sorted(rows)])}"

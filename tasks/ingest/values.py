@@ -215,13 +215,9 @@ def _with_durations(cells: Cells, values: Floats, options: ReadOptions) -> Float
     if not parts.any():
         return values
     unit = Label.of(cells.unit).top
-    form = (
-        "h:mm"
-        if SECONDS.get(unit) == 3600 or unit.startswith(("h:", "hh:"))
-        else "m:ss"
-        if ":" in unit
-        else options.durations
-    )
+    form = "m:ss" if ":" in unit else options.durations
+    if SECONDS.get(unit) == 3600 or unit.startswith(("h:", "hh:")):
+        form = "h:mm"
     fix = f'Add (m:ss) or (h:mm) to the header, or set durations = "m:ss" or durations = "h:mm" {_SETTING}.'
     if form == "h:mm":
         seconds[parts == 2] *= 60

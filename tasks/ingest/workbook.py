@@ -24,7 +24,7 @@ class Workbook:
         ]
 
     def is_unused(self, name: str) -> bool:
-        """Whether it is as Excel adds it: blank, and named like Sheet1. Others may be large, and stay shut."""
+        """Whether it is blank and named like Sheet1. Others may be large, and are not opened to see."""
         if name[-1:].isdigit():
             with suppress(UnreadableError), _opening():
                 self._markup(name)  # refuses a sheet that would not fit in memory
@@ -89,9 +89,7 @@ def _opening() -> Iterator[None]:
         raise UnreadableError("The workbook has a password.", "Save a copy without one.") from None
     except (UnreadableError, KeyboardInterrupt, SystemExit):
         raise
-    except (
-        BaseException
-    ) as error:  # damage shows as anything from a KeyError to a Rust panic, which is no Exception
+    except BaseException as error:  # damage may show as a Rust panic, which is no Exception
         fix = "Open it in Excel and save it again as .xlsx."
         raise UnreadableError(
             "This is not a workbook, or it is damaged or still being written.", fix

@@ -87,10 +87,10 @@ def _best_first(planned: Planned) -> list[int]:
 
 def _ranking(planned: Planned) -> Grid:
     result, objectives = planned.result, planned.problem.objectives
+    ranked = {index: result.front[index] for index in _best_first(planned)}
     rows = [
         (index, found.score, found.ccr, *(found.values[objective.name] for objective in objectives))
-        for index in _best_first(planned)
-        for found in [result.front[index]]
+        for index, found in ranked.items()
     ]
     note = "A score of 1 is the best. CCR is a plan's score under the weights that flatter it most."
     columns = ("Plan", "Score", "CCR", *(objective.label for objective in objectives))

@@ -21,11 +21,10 @@ _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
 def write_sweep(store: Store, sweep: Sweep, plant: str) -> Path:
     """Return the page's path."""
     now = datetime.now(UTC)
-    sections = [
-        (first.kind.title, first.result.name, _blocks(sweep.parameter, answers))
-        for answers in sweep.by_problem()
-        for first in list(answers.values())[:1]
-    ]
+    sections = []
+    for answers in sweep.by_problem():
+        first = next(iter(answers.values()))
+        sections.append((first.kind.title, first.result.name, _blocks(sweep.parameter, answers)))
     lead = f"{now:%Y-%m-%d %H:%M} UTC · a what-if: no plan in force was changed"
     page = render(
         "sections.html", heading=f"{plant}: a sweep of {sweep.parameter}", lead=lead, sections=sections

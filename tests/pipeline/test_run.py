@@ -153,7 +153,7 @@ def test_help_loads_no_heavy_library():
 def test_a_reader_that_leaves_early_does_not_change_the_exit_code(tmp_path, arguments, code):
     reading, writing = os.pipe()
     os.close(reading)
-    with open(writing, "wb") as pipe:
+    with os.fdopen(writing, "wb") as pipe:
         done = subprocess.run([*COMMAND, *arguments], stdout=pipe, stderr=pipe, cwd=tmp_path)
     assert done.returncode == code
 

@@ -182,7 +182,7 @@ def test_differences_compare_dispatch_lists():
 
 
 def test_a_misspelt_model_of_the_demand_gets_its_spelling(job):
-    with pytest.raises(InputError, match='at any station. Did you mean "Electric"'):
+    with pytest.raises(InputError, match='Did you mean "Electric"'):
         job(demand="model,quantity\nElectrik,1\n", station_times="station,model,time\nS1,Electric,5\n")
 
 

@@ -76,18 +76,12 @@ def _limit_faults(shop: ShopData, limits: Limits, objectives: tuple[Objective, .
     )
     for noun, least, has in (("machine", limits.min_machines, machines), ("part", limits.min_parts, parts)):
         if cells * least > has:
-            fewer = (
-                ""
-                if least > has
-                else f" or cells to {has // least}"
-                if limits.cells
-                else " or raise max_machines"
-            )
+            fewer = f" or cells to {has // least}" if limits.cells else " or raise max_machines"
             yield row.fault(
                 "cells" if least == 1 and limits.cells else f"min_{noun}s",
                 f"{why}{counted(cells, 'cell')} × at least {counted(least, noun)} = {cells * least},"
                 f" but shop {name} has {has}.",
-                f"Lower min_{noun}s to {has // cells}{fewer}.",
+                f"Lower min_{noun}s to {has // cells}{fewer if least <= has else ''}.",
             )
 
 

@@ -12,7 +12,10 @@ from tasks.view import Cell, Sheet
 
 MACHINES, PARTS, DUPLICATES, EXCEPTIONS = "Cell machines", "Cell parts", "Duplicates", "Exceptions"
 MATRIX, FIGURES = "Cell matrix", "Cell figures"
-_AMOUNTS = ("transferred", "subcontracted", "duplicated")
+_EXCEPTION_COLUMNS = (
+    *("part", "machine", "part_cell", "machine_cell"),
+    *("transferred", "subcontracted", "duplicated", "transfer_cost", "subcontract_cost"),
+)
 _MOST_SQUARES = 100_000
 
 
@@ -20,15 +23,6 @@ def sheets_of(problem: CellsProblem, plan: CellsPlan) -> list[Sheet]:
     """`as_published` repeats `cell`, so that `check` can tell that the layout was edited."""
     machines = [(name, cell, cell, *use) for name, cell, *use in listings.machine_rows(problem, plan)]
     parts = sorted(((name, cell, cell) for name, cell in plan["parts"].items()), key=lambda row: row[1])
-    exceptions = (
-        "part",
-        "machine",
-        "part_cell",
-        "machine_cell",
-        *_AMOUNTS,
-        "transfer_cost",
-        "subcontract_cost",
-    )
     facts = listings.grouping_figures(problem, plan) | listings.cost_figures(problem, plan)
     sheets = [
         Sheet(MACHINES, ("machine", "cell", "as_published", "owned", "own_load", "transfer_load"), machines),
@@ -36,7 +30,7 @@ def sheets_of(problem: CellsProblem, plan: CellsPlan) -> list[Sheet]:
         Sheet(
             DUPLICATES, ("machine", "cell", "count", "load", "cost"), listings.duplicate_rows(problem, plan)
         ),
-        Sheet(EXCEPTIONS, exceptions, listings.exception_rows(problem, plan)),
+        Sheet(EXCEPTIONS, _EXCEPTION_COLUMNS, listings.exception_rows(problem, plan)),
         Sheet(FIGURES, ("figure", "value"), list(facts.items())),
     ]
     return [*sheets, _matrix(problem, plan)] if len(machines) * len(parts) <= _MOST_SQUARES else sheets

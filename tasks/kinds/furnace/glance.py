@@ -1,7 +1,5 @@
 """A small picture of a whole plan: one lane for each family, along the time axis."""
 
-import itertools
-
 import numpy as np
 
 from models.arrays import Floats
@@ -9,7 +7,7 @@ from models.furnace.problem import FurnacePlan, FurnaceProblem
 from models.furnace.schedule import schedule
 from tasks.kinds.furnace.charts import kinds_of_batch, late_batches
 from tasks.kinds.furnace.clock import spoken
-from tasks.kinds.markup import markup_from
+from tasks.kinds.markup import dashes, markup_from
 from tasks.view import ALERT, Drawing
 
 _WIDTH = 600
@@ -36,5 +34,4 @@ def _path(edges: Floats) -> str:
     filled = np.zeros(_WIDTH, bool)
     for start, end in np.minimum(edges.round().astype(int), _WIDTH - 1).tolist():
         filled[start : end - 1 if end - start > 4 else max(end, start + 1)] = True
-    runs = ((drawn, len(list(run))) for drawn, run in itertools.groupby(filled.tolist()))
-    return "".join(f"h{length}" if drawn else f"m{length} 0" for drawn, length in runs)
+    return dashes(filled.tolist())

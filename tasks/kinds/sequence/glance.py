@@ -1,13 +1,12 @@
 """A small picture of an order: one lane for each model."""
 
-import itertools
 from typing import Any
 
 import numpy as np
 
 from models.arrays import Flags
 from models.sequence.problem import SequencePlan, SequenceProblem
-from tasks.kinds.markup import markup_from
+from tasks.kinds.markup import dashes, markup_from
 from tasks.kinds.sequence.charts import lane_colour
 from tasks.view import COLOURS, Drawing
 
@@ -33,6 +32,4 @@ def glance(problem: SequenceProblem, plan: SequencePlan) -> Drawing:
 
 
 def _lane(name: str, colour: str, filled: Flags) -> dict[str, Any]:
-    runs = ((drawn, len(list(run))) for drawn, run in itertools.groupby(filled.tolist()))
-    path = "".join(f"h{length}" if drawn else f"m{length} 0" for drawn, length in runs)
-    return {"name": name, "colour": colour, "path": path}
+    return {"name": name, "colour": colour, "path": dashes(filled.tolist())}

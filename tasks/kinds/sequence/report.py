@@ -11,7 +11,7 @@ from models.sequence.evaluate import excesses, timeline
 from models.sequence.problem import SequencePlan, SequenceProblem, Station
 from models.sequence.risk import Risk, simulate
 from tasks.kinds.sequence.charts import load_chart, order_chart, risk_chart
-from tasks.view import Block, Cell, Concern, Facts, Grid, Section, counted, readable
+from tasks.view import Block, Cell, Concern, Facts, Grid, Section, counted, readable, some
 
 _MOST_CONCERNS = 3
 _MOST_NAMED = 5
@@ -47,9 +47,8 @@ def differences(old: SequencePlan, new: SequencePlan) -> list[str]:
         said.append(f"The dispatch list has {counted(len(after), 'unit')}, where it had {len(before):,}.")
     had, has = Counter(before), Counter(after)
     if moved := sorted(model for model in had | has if had[model] != has[model]):
-        named = ", ".join(f"{model} from {had[model]:,} to {has[model]:,}" for model in moved[:_MOST_NAMED])
-        rest = f", and {len(moved) - _MOST_NAMED} more" if len(moved) > _MOST_NAMED else ""
-        said.append(f"Quantities changed: {named}{rest}.")
+        steps = [f"{model} from {had[model]:,} to {has[model]:,}" for model in moved]
+        said.append(f"Quantities changed: {some(steps)}.")
     if changed := [place for place, (was, now) in enumerate(zip(before, after, strict=False)) if was != now]:
         first = changed[0]
         said.append(
