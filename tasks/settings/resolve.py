@@ -46,6 +46,8 @@ def resolve(plant: Path | None, flags: Mapping[str, Any], by: str = COMMAND) -> 
         raise InputError(
             Fault(f'There is no kind "{kind}".', _nearest(kind, KINDS), "--only") for kind in unknown
         )
+    if {own.select for own in kinds.values() if own.weights} - {"weighted"}:
+        log.warning("Notice: weights choose the plan only with --select weighted.")
     return settings
 
 

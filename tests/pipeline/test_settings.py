@@ -2,6 +2,7 @@ import pytest
 
 from tasks.plant.faults import InputError
 from tasks.settings.resolve import resolve
+from tests.plants import LINE, write_plant
 
 
 def settings(folder, toml="", **flags):
@@ -41,6 +42,13 @@ def test_a_flag_that_names_another_kinds_objectives_leaves_a_kinds_own_in_force(
 def test_a_store_that_is_not_text_is_bad_input_for_the_audit_too(cli, tmp_path):
     (tmp_path / "plant.toml").write_text("store = 2026")
     assert 'store in plant.toml, value "2026"' in cli("history", code=2).err
+
+
+@pytest.mark.parametrize("rule", ["dea", "weighted"])
+def test_weights_that_choose_nothing_get_a_notice(cli, tmp_path, rule):
+    plant = write_plant(tmp_path / "plant", LINE)
+    (plant / "plant.toml").write_text(f'[sequence]\nselect = "{rule}"\nweights = {{idle = 2}}\n')
+    assert ("--select weighted" in cli("validate", plant).err) == (rule == "dea")
 
 
 def test_the_files_store_is_relative_to_the_file(tmp_path):
