@@ -1,5 +1,6 @@
 """A furnace, what it must heat, and what it has already charged. Times are minutes from its start."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -71,6 +72,14 @@ def corners(triangle: Triangle) -> tuple[float, float, float]:
     return triangle.low, triangle.mode, triangle.high
 
 
+def idling_burns_more(gases: Iterable[Gas]) -> bool:
+    """Than heating, in any of the three cases. Only the sum counts: a pilot gas may burn just when idle."""
+    extra = sum(
+        ((gas.flow_idle - gas.flow_active) * np.array(corners(gas.heating_value)) for gas in gases), 0.0
+    )
+    return bool(np.any(extra > 0))
+
+
 @dataclass(frozen=True)
 class FurnaceProblem:
     name: str
@@ -95,9 +104,8 @@ class FurnaceProblem:
                 each.time.triangle.low >= 0 and each.weight >= 0 for each in self.workpieces
             ),
             # Then neither objective gains from a longer or a later batch. Every method relies on that.
-            "idling burns no more than heating": all(
-                0 <= gas.flow_idle <= gas.flow_active and gas.heating_value.low >= 0 for gas in self.gases
-            ),
+            "idling burns no more than heating": not idling_burns_more(self.gases)
+            and all(min(gas.flow_idle, gas.flow_active, gas.heating_value.low) >= 0 for gas in self.gases),
             "energy has gases": bool(self.gases) or ENERGY not in self.objectives,
             "now is not before minute 0": self.now >= 0,
         }

@@ -94,6 +94,14 @@ def test_input_errors_name_their_row(tmp_path, table, old, new, message):
         problems(write_plant(tmp_path, DATED | {table: DATED[table].replace(old, new)}))
 
 
+def test_a_gas_may_burn_only_while_idling(tmp_path):
+    two = {"gases": DATED["gases"].replace("natural,36,10,1", "natural,36,10,0\npilot,18,0,2")}
+    (plain,), (piloted,) = (problems(write_plant(tmp_path, DATED | gases)) for gases in ({}, two))
+    expected, found = (solve(Request(MODEL, each)).findings for each in (plain, piloted))
+    assert found.proven
+    assert [point.vector for point in found.front] == [pytest.approx(p.vector) for p in expected.front]
+
+
 def test_too_many_workpieces_are_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(checks, "MOST_WORKPIECES", 2)
     with pytest.raises(InputError, match="has 3 workpieces, and the limit is 2"):

@@ -17,7 +17,7 @@ from tasks.plant.site import Row, Site
 
 def build(site: Site, wanted: Sequence[str]) -> FurnaceProblem:
     """Everything is sorted by value, so that the order of the rows changes nothing."""
-    gases = tuple(sorted(map(_gas, site.rows("gases")), key=lambda gas: gas.name))
+    gases = gases_of(site)
     workpieces = tuple(sorted(map(_workpiece, site.rows("workpieces")), key=_by_value))
     known = {objective.name: objective for objective in OBJECTIVES}
     return FurnaceProblem(
@@ -30,6 +30,10 @@ def build(site: Site, wanted: Sequence[str]) -> FurnaceProblem:
         max(0.0, site.row.real("now")),
         site.row.date("start") if site.row.has("start") else None,
     )
+
+
+def gases_of(site: Site) -> tuple[Gas, ...]:
+    return tuple(sorted(map(_gas, site.rows("gases")), key=lambda gas: gas.name))
 
 
 def _gas(row: Row) -> Gas:

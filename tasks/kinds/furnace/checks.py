@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from models.furnace.problem import ENERGY, room_in
+from models.furnace.problem import ENERGY, idling_burns_more, room_in
+from tasks.kinds.furnace.build import gases_of
 from tasks.plant.faults import Fault
 from tasks.plant.site import Row, Site
 
@@ -39,12 +40,12 @@ def _workpieces(site: Site) -> Iterator[Fault]:
 
 
 def _gases(site: Site) -> Iterator[Fault]:
-    for row in site.rows("gases"):
+    for row in site.rows("gases") if idling_burns_more(gases_of(site)) else ():
         if row.real("flow_idle") > row.real("flow_active"):
             yield row.fault(
                 "flow_idle",
                 f"The idle flow of gas {row.text('gas')} is above its active flow"
-                f" of {row.real('flow_active'):.10g}.",
+                f" of {row.real('flow_active'):.10g}, so that idling would burn more than heating.",
                 "Correct one of them; they may have been swapped.",
             )
 
