@@ -65,7 +65,11 @@ def sweep(
     context: typer.Context,
     plant: flags.Plant,
     parameter: Annotated[
-        str, typer.Option(metavar="NAME", help="feasibility, precision, confidence or cycle_time.")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="A number of lines, furnaces or shops, such as feasibility, precision or cycle_time.",
+        ),
     ],
     values: Annotated[str, typer.Option(metavar="A,B,…", help="Its levels.")],
     store: flags.StoreFolder = None,
