@@ -68,7 +68,7 @@ def sweep(
         str,
         typer.Option(
             metavar="NAME",
-            help="A number of lines, furnaces or shops, such as feasibility, precision or cycle_time.",
+            help="feasibility, precision, confidence, cycle_time, or any other numeric --set column.",
         ),
     ],
     values: Annotated[str, typer.Option(metavar="A,B,…", help="Its levels.")],
