@@ -1,9 +1,14 @@
 """One benchmark instance."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
+
+import numpy as np
 
 from models.protocol import Model, Problem
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -16,3 +21,7 @@ class Case:
     """The best published value of the first objective. The solver never sees it."""
     rounding: float = 1e-6
     """How far the published figure may be from the true one."""
+
+
+def shuffled(items: Sequence[T], rng: np.random.Generator) -> list[T]:
+    return [items[place] for place in rng.permutation(len(items))]

@@ -1,1 +1,1 @@
-"""One module a kind. Each has SUITES: by name, a function from the data folder to its cases."""
+"""The ways of running cases, each with a table of its own."""

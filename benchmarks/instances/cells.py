@@ -1,9 +1,8 @@
-"""Cell formation: the 35 standard matrices, the paper's shop, and generated shops of the largest size."""
+"""Cell formation: the 35 standard matrices, and generated shops."""
 
 import csv
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,11 +14,14 @@ from models.cells.problem import EFFICACY, OBJECTIVES, CellsProblem, Limits, Mac
 MODEL = CellsModel()
 
 
-def read_matrix(path: Path) -> CellsProblem:
+def read_matrix(path: Path, rng: np.random.Generator) -> CellsProblem:
     lines = [line.split() for line in path.read_text().splitlines() if line.strip() and line[0] != "#"]
     machines = [Machine(str(number + 1)) for number in range(int(lines[0][0]))]
     parts = [Part(str(number + 1)) for number in range(int(lines[0][1]))]
-    pairs = sorted({(int(line[0]) - 1, int(part) - 1) for line in lines[1:] for part in line[1:]})
+    row, column = rng.permutation(len(machines)), rng.permutation(len(parts))
+    pairs = sorted(
+        {(row[int(line[0]) - 1], column[int(part) - 1]) for line in lines[1:] for part in line[1:]}
+    )
     operations = tuple(Operation(parts[part], machines[machine]) for machine, part in pairs)
     limits = Limits(None, 1, len(machines), 1)
     return CellsProblem(path.stem, (EFFICACY,), tuple(machines), tuple(parts), operations, limits)
@@ -39,36 +41,13 @@ def generated(machines: int, parts: int, cells: int, seed: int = 0, stray: float
         route = rng.choice(machines, min(rng.integers(3, 7), machines // 2), replace=False, p=chances)
         operations += [Operation(items[-1], park[m], round(rng.uniform(0.5, 5.5), 1)) for m in route]
     limits = Limits(cells, 2, math.ceil(1.5 * machines / cells), 2)
-    return CellsProblem(
-        f"{machines}x{parts}", OBJECTIVES[:3], tuple(park), tuple(items), tuple(operations), limits
-    )
+    name = f"{machines} x {parts} in {cells}, shop {seed}"
+    return CellsProblem(name, OBJECTIVES[:3], tuple(park), tuple(items), tuple(operations), limits)
 
 
-def matrices(data: Path) -> Iterator[Case]:
+def matrices(data: Path, rng: np.random.Generator) -> Iterator[Case]:
+    """The published values have four decimals, some of them cut off."""
     with (data / "cells" / "best_known.csv").open(encoding="utf-8") as file:
         for row in csv.DictReader(file):
-            problem = read_matrix(data / "cells" / f"{row['id']}.txt")
-            yield Case(
-                row["id"], MODEL, problem, 10, float(row["efficacy"]), rounding=1e-4
-            )  # some are cut off
-
-
-def scale(_: Path) -> Iterator[Case]:
-    shop = generated(60, 300, 8)
-    free = Limits(None, 1, 60, 1)
-    yield Case("60x300", MODEL, shop, 10)
-    yield Case("60x300-budget", MODEL, replace(shop, budget=300_000.0), 10)
-    yield Case("60x300-efficacy", MODEL, replace(shop, objectives=(EFFICACY,), limits=free), 10)
-    yield Case("600x3000", MODEL, generated(600, 3000, 60), 10)
-
-
-def paper(_: Path) -> Iterator[Case]:
-    """With `--method exact`, this times the proof of its front of 13 plans."""
-    from flows.direct import validate
-    from tasks.settings.resolve import resolve
-
-    (job,) = validate(Path(__file__).parents[2] / "tests/reference/cells-paper", resolve(None, {}))[1]
-    yield Case("cells-paper", MODEL, job.problem(None), 120)
-
-
-SUITES = {"cells": matrices, "cells-paper": paper, "cells-scale": scale}
+            problem = read_matrix(data / "cells" / f"{row['id']}.txt", rng)
+            yield Case(row["id"], MODEL, problem, 10, float(row["efficacy"]), rounding=1e-4)

@@ -2,20 +2,20 @@
 
 import csv
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.case import Case
+from benchmarks.case import Case, shuffled
 from models.furnace.model import FurnaceModel
 from models.furnace.problem import OBJECTIVES, TARDINESS, FurnaceProblem, Gas, Workpiece
 from models.uncertainty.numbers import Triangle, Uncertain
 
+MODEL = FurnaceModel()
 GASES = (Gas("rich", Triangle(16, 18, 19), 18, 3), Gas("lean", Triangle(3, 3.4, 4), 50, 9))
 
 
-def weighted_tardiness(jobs: int, data: Path) -> Iterator[Case]:
+def weighted_tardiness(jobs: int, data: Path, rng: np.random.Generator) -> Iterator[Case]:
     name = f"wt{jobs}"
     with (data / "furnace" / "best_known.csv").open() as file:
         best = {int(row["instance"]): float(row["twt"]) for row in csv.DictReader(file) if row["set"] == name}
@@ -23,15 +23,15 @@ def weighted_tardiness(jobs: int, data: Path) -> Iterator[Case]:
     for number, instance in enumerate(numbers.reshape(-1, 3, jobs), 1):
         workpieces = tuple(
             Workpiece(str(job), Uncertain.of(time), Uncertain.of(due), weight=weight)
-            for job, (time, weight, due) in enumerate(instance.T.tolist())
+            for job, (time, weight, due) in enumerate(shuffled(instance.T.tolist(), rng))
         )
         problem = FurnaceProblem(f"{name}-{number}", (TARDINESS,), 1, workpieces)
-        yield Case(problem.name, FurnaceModel(), problem, 5, best[number])
+        yield Case(problem.name, MODEL, problem, 5, best[number])
 
 
-def generated(count: int, load: float, slack: float = 600) -> FurnaceProblem:
+def generated(count: int, load: float, slack: float = 600, seed: int = 0) -> FurnaceProblem:
     """Five families. `load` is the work, in full batches, over the time in which it arrives."""
-    rng = np.random.default_rng(count)
+    rng = np.random.default_rng([count, seed])
     capacity, family, size = 12, rng.integers(0, 5, count), rng.integers(1, 5, count)
     time = (40 + 15 * family) * rng.uniform(0.7, 1.3, count)
     arrival = rng.uniform(0, size @ time / capacity / load, count)
@@ -48,26 +48,6 @@ def generated(count: int, load: float, slack: float = 600) -> FurnaceProblem:
         )
         for j in range(count)
     )
-    return FurnaceProblem(f"{count}-load-{load:g}", OBJECTIVES, capacity, workpieces, GASES)
-
-
-def small(_: Path) -> Iterator[Case]:
-    """Around the size up to which `auto` tries the MILP."""
-    for count in (7, 8):
-        for load in (0.2, 0.5, 2):
-            problem = generated(count, load, slack=60)
-            yield Case(problem.name, FurnaceModel(), problem, 200)
-
-
-def scale(_: Path) -> Iterator[Case]:
-    for count, load in ((200, 0.7), (2000, 0.7), (2000, 2), (10_000, 0.7)):
-        problem = generated(count, load)
-        yield Case(problem.name, FurnaceModel(), problem, 10)
-
-
-SUITES = {
-    "wt40": partial(weighted_tardiness, 40),
-    "wt100": partial(weighted_tardiness, 100),
-    "furnace-small": small,
-    "furnace-scale": scale,
-}
+    return FurnaceProblem(
+        f"{count} at load {load:g}, furnace {seed}", OBJECTIVES, capacity, workpieces, GASES
+    )

@@ -3,12 +3,11 @@
 import csv
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.case import Case
+from benchmarks.case import Case, shuffled
 from models.balance.model import BalanceModel
 from models.balance.problem import COST, CYCLE_TIME, EVERY_MODEL, BalanceProblem, Pair
 from models.uncertainty.numbers import Triangle, Uncertain
@@ -17,7 +16,9 @@ from tasks.kinds.balance.alb import read_alb
 MODEL = BalanceModel()
 
 
-def fewest_stations(family: str, seconds: float, u_shaped: bool, data: Path) -> Iterator[Case]:
+def fewest_stations(
+    family: str, seconds: float, u_shaped: bool, data: Path, rng: np.random.Generator
+) -> Iterator[Case]:
     """The published values are for straight lines, so a U can do better."""
     for row in _rows(data / "balance" / "best_known.csv"):
         if row["file"].startswith(family):
@@ -25,12 +26,12 @@ def fewest_stations(family: str, seconds: float, u_shaped: bool, data: Path) -> 
             tables = read_alb(path)
             times = dict(zip(tables["task_times"]["task"], tables["task_times"]["time"], strict=True))
             arcs = list(zip(tables["precedence"]["before"], tables["precedence"]["after"], strict=True))
-            line = _single_model(path.stem, times, arcs, float(tables["lines"]["cycle_time"][0]))
+            line = _single_model(path.stem, times, arcs, float(tables["lines"]["cycle_time"][0]), rng)
             line = replace(line, u_shaped=u_shaped, objectives=(COST,))
             yield Case(path.stem, MODEL, line, seconds, float(row["best_stations"]))
 
 
-def shortest_cycle(data: Path) -> Iterator[Case]:
+def shortest_cycle(data: Path, rng: np.random.Generator) -> Iterator[Case]:
     for row in _rows(data / "balance" / "best_known_cycle_time.csv"):
         path = data / "balance" / row["file"]
         count, *words = path.read_text(encoding="latin-1").split()
@@ -39,7 +40,7 @@ def shortest_cycle(data: Path) -> Iterator[Case]:
         arcs = [(before, after) for before, _, after in pairs if before in times and after in times]
         name = f"{path.stem}_{row['stations']}"
         line = replace(
-            _single_model(name, times, arcs, 1.0),
+            _single_model(name, times, arcs, 1.0, rng),
             cycle_time=None,
             stations=int(row["stations"]),
             objectives=(CYCLE_TIME,),
@@ -67,7 +68,7 @@ def generated(tasks: int, models: int, duplicable: int, seed: int = 0) -> Balanc
     short = [names[n] for n in rng.permutation(np.flatnonzero(usual < 27))]
     zoned = list(zip(short[::2], short[1::2], strict=False))[: 2 * (tasks // 16)]
     return BalanceProblem(
-        name=f"{tasks}x{models}-{duplicable}-{seed}",
+        name=f"{tasks} x {models}, {duplicable} duplicable, line {seed}",
         tasks=tuple(names),
         times=times,
         cycle_time=90.0,
@@ -81,34 +82,15 @@ def generated(tasks: int, models: int, duplicable: int, seed: int = 0) -> Balanc
     )
 
 
-def small(_: Path) -> Iterator[Case]:
-    for tasks, duplicable in ((8, 2), (10, 2), (12, 2), (16, 0), (16, 4), (16, 16), (22, 2)):
-        for seed in range(3):
-            line = generated(tasks, 2, duplicable, seed)
-            yield Case(line.name, MODEL, line, 60)
-
-
-def scale(_: Path) -> Iterator[Case]:
-    for tasks, models, duplicable in ((1000, 1, 0), (300, 6, 30), (300, 6, 300), (5000, 1, 0)):
-        line = generated(tasks, models, duplicable)
-        yield Case(line.name, MODEL, line, 10)
-
-
-def _single_model(name: str, times: dict[str, float], arcs: list[Pair], cycle_time: float) -> BalanceProblem:
-    known = {(task, EVERY_MODEL): Uncertain.of(time) for task, time in times.items() if time > 0}
-    return BalanceProblem(name, tuple(times), known, cycle_time, tuple(arcs), u_shaped=False)
+def _single_model(
+    name: str, times: dict[str, float], arcs: list[Pair], cycle_time: float, rng: np.random.Generator
+) -> BalanceProblem:
+    new = {task: f"T{number}" for number, task in enumerate(shuffled(list(times), rng))}
+    known = {(new[task], EVERY_MODEL): Uncertain.of(times[task]) for task in new if times[task] > 0}
+    precedence = tuple((new[before], new[after]) for before, after in shuffled(arcs, rng))
+    return BalanceProblem(name, tuple(new.values()), known, cycle_time, precedence, u_shaped=False)
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
     with path.open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
-
-
-SUITES = {
-    "scholl": partial(fewest_stations, "scholl", 10, False),
-    "scholl-u": partial(fewest_stations, "scholl", 10, True),
-    "scholl-cycle": shortest_cycle,
-    "otto": partial(fewest_stations, "otto", 30, False),
-    "balance-small": small,
-    "balance-scale": scale,
-}

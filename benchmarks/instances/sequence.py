@@ -3,12 +3,11 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.case import Case
+from benchmarks.case import Case, shuffled
 from models.protocol import Objective
 from models.sequence.model import SequenceModel
 from models.sequence.problem import (
@@ -29,36 +28,23 @@ _CSPLIB_RATIOS = [[1, 2, 1, 2, 1], [2, 3, 3, 5, 5]]
 """Some copies leave these two lines out of the 100-car instances."""
 
 
-def csplib(data: Path) -> Iterator[Case]:
+def csplib(data: Path, rng: np.random.Generator) -> Iterator[Case]:
     with (data / "sequence/best_known.csv").open() as file:
         published = {row["instance"]: float(row["best_violations"]) for row in csv.DictReader(file)}
     _, *parts = re.split(r"# ?Problem (\S+).*", (data / "sequence/csplib.txt").read_text())
     for name, text in zip(parts[::2], parts[1::2], strict=True):
         (_, _, classes), *rows = _numbers(text)
         ratios = list(zip(*(rows[:-classes] or _CSPLIB_RATIOS), strict=True))
-        yield Case(name, MODEL, _cars(name, ratios, rows[-classes:]), 30, published[name])
+        yield Case(name, MODEL, _cars(name, ratios, rows[-classes:], rng), 30, published[name])
 
 
-def renault(data: Path) -> Iterator[Case]:
-    """Each day for violations alone, and with a setup of 1 for each change of colour."""
+def renault(data: Path, rng: np.random.Generator) -> Iterator[Case]:
+    """Each day for its violations alone, every rule at weight 1."""
     for path in sorted((data / "sequence/renault").glob("*.in")):
         (cars, options, classes, *_), *rows = _numbers(path.read_text())
-        kinds = rows[options : options + classes]
-        problem = _cars(f"{cars} cars", [(row[0], row[1]) for row in rows[:options]], kinds)
+        ratios = [(row[0], row[1]) for row in rows[:options]]
+        problem = _cars(f"{cars} cars", ratios, rows[options : options + classes], rng)
         yield Case(problem.name, MODEL, problem, 60)
-        setups = tuple(tuple(float(one[0] != other[0]) for other in kinds) for one in kinds)
-        coloured = replace(problem, setups=setups, objectives=(VIOLATIONS, SETUP, VARIATION))
-        yield Case(f"{problem.name}, 3 objectives", MODEL, coloured, 60)
-
-
-def shifts(_: Path) -> Iterator[Case]:
-    for seed in range(3):
-        yield Case(f"270 x 9 x 21, line {seed}", MODEL, paced_line(270, 9, 21, seed), 1)
-
-
-def scale(_: Path) -> Iterator[Case]:
-    for size in ((1500, 30, 60), (2700, 9, 21), (20_000, 30, 60)):
-        yield Case(" x ".join(map(str, size)), MODEL, paced_line(*size, seed=0), 10)
 
 
 def paced_line(
@@ -76,7 +62,7 @@ def paced_line(
         line.append(Station(str(number + 1), rng.uniform(72, 95), times, *costs))
     setups = rng.integers(1, 10, (models, models)) * (1 - np.eye(models))
     return SequenceProblem(
-        name=f"{units} units",
+        name=f"{units} x {models} x {stations}, line {seed}",
         objectives=objectives,
         models=tuple(f"M{number + 1}" for number in range(models)),
         counts=tuple(counts.tolist()),
@@ -87,11 +73,41 @@ def paced_line(
     )
 
 
-def _cars(name: str, ratios: Sequence[Sequence[int]], classes: Sequence[Sequence[int]]) -> SequenceProblem:
+def paper_line(counts: tuple[int, ...], long_windows: bool, seed: int) -> SequenceProblem:
+    """By the recipe of Fattahi and Askari (2018), whose windows are all shorter than the launch interval.
+
+    With `long_windows`, the interval is the mean planning time and a window is 1.2 to 1.6 intervals.
+    """
+    rng = np.random.default_rng(seed)
+    means = rng.uniform(5, 15, (10, len(counts)))
+    times = [tuple(Uncertain.of(Normal(mean, (0.5 * mean) ** 0.5)) for mean in row) for row in means.tolist()]
+    planned = np.array([[time.normal.quantile(0.975) for time in row] for row in times])
+    interval = float(np.average(planned.mean(axis=0), weights=counts)) if long_windows else 10.0
+    windows = interval * rng.uniform(1.2, 1.6, 10) if long_windows else rng.uniform(2, 5, 10)
+    stations = tuple(
+        Station(str(number + 1), float(window), row, rng.uniform(6, 9), rng.uniform(5, 10))
+        for number, (window, row) in enumerate(zip(windows, times, strict=True))
+    )
+    return SequenceProblem(
+        name=f"I = {sum(counts)}, {'long' if long_windows else 'short'} windows, line {seed}",
+        objectives=(UTILITY, IDLE, VARIATION),
+        models=tuple(f"M{number + 1}" for number in range(len(counts))),
+        counts=counts,
+        variation_costs=tuple(rng.uniform(5, 10, len(counts)).tolist()),
+        interval=interval,
+        confidence=0.975,
+        stations=stations,
+    )
+
+
+def _cars(
+    name: str, ratios: Sequence[Sequence[int]], classes: Sequence[Sequence[int]], rng: np.random.Generator
+) -> SequenceProblem:
     """A class is a label, a count and a flag for each option."""
+    classes = shuffled(classes, rng)
     rules = tuple(
         Rule(str(option + 1), at_most, in_every, tuple(bool(row[2 + option]) for row in classes))
-        for option, (at_most, in_every) in enumerate(ratios)
+        for option, (at_most, in_every) in shuffled(list(enumerate(ratios)), rng)
     )
     models, counts = tuple(map(str, range(len(classes)))), tuple(row[1] for row in classes)
     return SequenceProblem(name, (VIOLATIONS,), models, counts, (1.0,) * len(classes), rules=rules)
@@ -99,6 +115,3 @@ def _cars(name: str, ratios: Sequence[Sequence[int]], classes: Sequence[Sequence
 
 def _numbers(text: str) -> list[list[int]]:
     return [[int(word) for word in line.split()] for line in text.splitlines() if line[:1].isdigit()]
-
-
-SUITES = {"csplib": csplib, "renault": renault, "sequence-shift": shifts, "sequence-scale": scale}

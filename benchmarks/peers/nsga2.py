@@ -1,0 +1,71 @@
+"""pymoo's NSGA-II as it comes, with 100 plans, priced by our compiled kernels.
+
+A sequence is a permutation, with order crossover and inversion. The other kinds take the default operators,
+on the random keys of our decoders: those know the problem, so they only flatter the peer.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.problem import Problem
+from pymoo.core.termination import NoTermination
+from pymoo.operators.crossover.ox import OrderCrossover
+from pymoo.operators.mutation.inversion import InversionMutation
+from pymoo.operators.sampling.rnd import PermutationRandomSampling
+
+from benchmarks.arena import Answer, Trial
+from models.arrays import Floats, Ints
+from models.protocol import Decoder
+from models.sequence.pricing import line_of, price
+from models.sequence.problem import SequencePlan, SequenceProblem
+from models.sequence.starts import after_launched
+
+
+class _Permutations(Decoder[SequencePlan]):
+    def __init__(self, problem: SequenceProblem) -> None:
+        self._problem, self._line = problem, line_of(problem)
+        self._models = np.repeat(np.arange(len(problem.models)), problem.remaining)
+        self.keys = len(self._models)
+
+    def price(self, population: Floats) -> tuple[Floats, Floats]:
+        vectors = np.array([price(self._line, self._order(units)) for units in population])
+        return vectors, np.zeros(len(population))
+
+    def plan(self, keys: Floats) -> SequencePlan:
+        return self._problem.plan(self._order(keys))
+
+    def _order(self, units: Floats) -> Ints:
+        return after_launched(self._problem, self._models[units.astype(int)])
+
+
+class _Priced(Problem):
+    def __init__(self, decoder: Decoder[Any], objectives: int) -> None:
+        super().__init__(n_var=decoder.keys, n_obj=objectives, n_ieq_constr=1, xl=0.0, xu=1.0)
+        self.decoder = decoder
+
+    def _evaluate(self, population: Floats, out: dict[str, Floats], *_: Any, **__: Any) -> None:
+        out["F"], out["G"] = self.decoder.price(np.ascontiguousarray(population))
+
+
+def entrant(trial: Trial) -> Callable[[Callable[[], float]], Answer]:
+    problem = trial.case.problem
+    if isinstance(problem, SequenceProblem):
+        decoder: Decoder[Any] = _Permutations(problem)
+        algorithm = NSGA2(
+            sampling=PermutationRandomSampling(), crossover=OrderCrossover(), mutation=InversionMutation()
+        )
+    else:
+        decoder, algorithm = trial.case.model.decoder(problem), NSGA2()
+    decoder.price(np.zeros((1, decoder.keys)))
+    algorithm.setup(_Priced(decoder, len(problem.objectives)), termination=NoTermination(), seed=trial.seed)
+    return partial(_evolve, algorithm, decoder)
+
+
+def _evolve(algorithm: NSGA2, decoder: Decoder[Any], left: Callable[[], float]) -> Answer:
+    while left() > 0:
+        algorithm.next()
+    plans = [decoder.plan(each.X) for each in algorithm.opt if each.feas]
+    return Answer(plans, evaluations=algorithm.evaluator.n_eval)
