@@ -63,7 +63,7 @@ class Arena:
 
     def run(self, trials: Iterable[Trial]) -> Iterator[Showing]:
         """The showings come in the trials' order."""
-        return self._map((trial.solver, _compete, (trial, self._clock)) for trial in trials)
+        return self._map((trial.solver, compete, (trial, self._clock)) for trial in trials)
 
     def each_afresh(self, function: Callable[[Any], R], items: Iterable[Any]) -> Iterator[R]:
         """Each call has a new process, so that its memory is its own."""
@@ -71,22 +71,29 @@ class Arena:
 
     def _map(self, calls: Iterable[tuple[str | None, Callable[..., R], tuple[Any, ...]]]) -> Iterator[R]:
         """Calls with the same name share their core's process."""
-        free: queue.Queue[tuple[int, dict[str | None, ProcessPoolExecutor]]] = queue.Queue()
+        free: queue.Queue[int] = queue.Queue()
         for core in self._cores:
-            free.put((core, {}))
+            free.put(core)
+        processes: dict[tuple[int, str | None], ProcessPoolExecutor] = {}
 
         def call(name: str | None, function: Callable[..., R], arguments: tuple[Any, ...]) -> R:
-            core, processes = free.get()
+            core = free.get()
             try:
-                if name is None or name not in processes:
-                    context = multiprocessing.get_context("spawn")
-                    processes[name] = ProcessPoolExecutor(1, context, os.sched_setaffinity, (0, {core}))
-                return processes[name].submit(function, *arguments).result()
+                if (core, name) not in processes:
+                    context, calls_each = multiprocessing.get_context("spawn"), None if name else 1
+                    processes[core, name] = ProcessPoolExecutor(
+                        1, context, os.sched_setaffinity, (0, {core}), max_tasks_per_child=calls_each
+                    )
+                return processes[core, name].submit(function, *arguments).result()
             finally:
-                free.put((core, processes))
+                free.put(core)
 
-        with ThreadPoolExecutor(len(self._cores)) as threads:
-            yield from threads.map(lambda each: call(*each), calls)
+        try:
+            with ThreadPoolExecutor(len(self._cores)) as threads:
+                yield from threads.map(lambda each: call(*each), calls)
+        finally:
+            for process in processes.values():
+                process.shutdown()
 
 
 def peak_megabytes() -> float:
@@ -96,7 +103,7 @@ def peak_megabytes() -> float:
     return int(found[1]) / 1000 if found else float("nan")
 
 
-def _compete(trial: Trial, clock: Callable[[], float]) -> Showing:
+def compete(trial: Trial, clock: Callable[[], float]) -> Showing:
     """Imports and compilation are not counted for anyone; building a model is."""
     model, problem = trial.case.model, trial.case.problem
     peak_megabytes()

@@ -9,6 +9,9 @@ from benchmarks.case import Case
 from benchmarks.instances import balance, cells, furnace, sequence
 from benchmarks.suites.fronts import against_pymoo, heuristics, reference
 from benchmarks.suites.published import against_published
+from benchmarks.suites.pipeline import start_up, workers
+from benchmarks.suites.proofs import proofs
+from benchmarks.suites.scale import growth
 from models.protocol import Model
 
 
@@ -40,5 +43,16 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "wt100": partial(against_published, partial(furnace.weighted_tardiness, 100)),
     "cells": partial(against_published, cells.matrices),
     "reference": reference,
+    # The sample's size, ten times that, and far beyond.
+    "sequence-scale": partial(
+        growth, _lines(5, (270, 9, 21, 0), (2700, 9, 21, 0), (1500, 30, 60, 0), (20_000, 30, 60, 0))
+    ),
+    "balance-scale": partial(
+        growth, _balances(5, (24, 3, 4), (240, 3, 40), (300, 6, 300), (1000, 1, 0), (5000, 1, 0))
+    ),
+    "furnace-scale": partial(growth, _furnaces(5, (64, 0.7), (640, 0.7), (2000, 0.7), (10_000, 0.7))),
+    "cells-scale": partial(growth, _shops(5, (14, 24, 3), (140, 240, 30), (60, 300, 8), (600, 3000, 60))),
+    "start-up": start_up,
+    "workers": workers,
     "heuristics": heuristics,
 }

@@ -61,7 +61,8 @@ def as_flow(name: str, plant: str, body: Callable[[], R]) -> R:
 def fanned_out(settings: Settings, cache: SolveCache | None) -> Iterator[FanOut]:
     """Each solve is a task. On the way out, the solvers are killed before their threads are awaited."""
     with _runner(settings) as runner, Solvers(settings.workers) as solvers:
-        yield FanOut(partial(submit_solve, runner, solvers), TASKS.rank, cache)
+        cores = 1 if settings.dask else settings.workers
+        yield FanOut(partial(submit_solve, runner, solvers), TASKS.rank, cache, cores)
 
 
 @contextlib.contextmanager

@@ -58,4 +58,4 @@ def take_in(stages: Stages, source: Source, settings: Settings, timings: Timings
 def plain_fan_out(workers: int, cache: SolveCache | None = None) -> Iterator[FanOut]:
     """Without Prefect. On the way out, the solvers are killed before their threads are awaited."""
     with ThreadPoolExecutor(workers) as threads, Solvers(workers) as solvers:
-        yield FanOut(lambda _, request: threads.submit(solvers.solve, request), rank, cache)
+        yield FanOut(lambda _, request: threads.submit(solvers.solve, request), rank, cache, workers)

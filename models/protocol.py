@@ -7,7 +7,7 @@ the order of the problem's objectives, with maximised ones negated, so that less
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, Self, TypeVar
 
 from models.arrays import Floats
 
@@ -86,6 +86,15 @@ class Search(ABC, Generic[PlanT]):
 
     effort: int
     """The work to do when there is no time limit, in the unit that `steps` yields."""
+    pace = 0
+    """About the work of a second. A search that states it can work in a crew, and must `learn`."""
+    is_long = False
+    """Whether a crew of two shares the effort."""
+
+    @property
+    def moves(self) -> int:
+        """How many it has tried. Only the benchmarks ask."""
+        raise NotImplementedError
 
     @abstractmethod
     def steps(self) -> Iterator[int]:
@@ -97,6 +106,10 @@ class Search(ABC, Generic[PlanT]):
     @abstractmethod
     def findings(self) -> Findings[PlanT]:
         """Report the best so far, without changing what later steps do."""
+
+    def learn(self, other: Self) -> None:
+        """Take the best plans of another search of the same problem. Both have made a step."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,15 @@
 import importlib
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Generator, Mapping
+from contextlib import closing
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Generic, Literal
 
 import numpy as np
 
+from models.crew import MOST_SEARCHES, Crew
 from models.multiobjective.front import merged
 from models.protocol import Findings, Model, PlanT, Problem, Search
 from models.selection.preferences import Preferences
@@ -22,6 +25,8 @@ MILP_EFFORT = {"auto": 30_000_000, "exact": 1_500_000_000}
 WARM_START_SHARE = 0.2
 AUTO_MILP_SHARE = 0.7
 COMPROMISE_SHARE = 0.2
+REHEARSAL_SHARE = 0.85
+"""Naming a large front's plans takes a while. It is timed at this share of the limit, and then allowed for."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,8 @@ class Request(Generic[PlanT]):
     published: PlanT | None = None
     replay: Mapping[str, int] = field(default_factory=dict)
     """An earlier outcome's work. The phases named here stop where they did then, whatever the clock says."""
+    cores: int = 1
+    """It may use so many. Only a solve with a time limit finds other plans for that."""
 
     @property
     def evolves(self) -> bool:
@@ -63,7 +70,7 @@ class Outcome(Generic[PlanT]):
     findings: Findings[PlanT]
     seconds: float
     work: Mapping[str, int]
-    """By phase: start, milp, search."""
+    """By phase: start, milp, search. And where there were several searches, their number as the crew."""
     stop: Stop
     repeatable: bool
     """False once the clock has cut a MILP short: no amount of work says where that was."""
@@ -96,14 +103,14 @@ def solve(
     clock: Callable[[], float] = time.monotonic,
 ) -> Outcome[PlanT]:
     """Return the front, not yet judged. `save` is given the best so far now and then."""
-    run = _Run(request, save, clock)
-    if run.method == "exact":
-        run.search("start", share=WARM_START_SHARE)
-        if not run.findings().proven:
-            run.milp()
-    if run.method != "exact" or (request.method == "auto" and not run.findings().proven):
-        run.search("search", share=1.0)
-    return run.outcome(final=True)
+    with closing(_Run(request, save, clock)) as run:
+        if run.method == "exact":
+            run.search("start", share=WARM_START_SHARE)
+            if not run.findings().proven:
+                run.milp()
+        if run.method != "exact" or (request.method == "auto" and not run.findings().proven):
+            run.search("search", share=1.0)
+        return run.outcome(final=True)
 
 
 class _Run(Generic[PlanT]):
@@ -119,22 +126,29 @@ class _Run(Generic[PlanT]):
         self._work: dict[str, int] = {}
         self._repeatable = True
         self._from_milp: Findings[PlanT] = Findings()
+        self._from_search: Findings[PlanT] | None = None
+        self._naming = 0.0
+        """The seconds that the search last took to report."""
         self.method, self._why = request.route()
         self._search = self._new_search()
         self._steps = self._search.steps()
 
+    def close(self) -> None:
+        if isinstance(self._steps, Generator):
+            self._steps.close()
+
     def search(self, phase: str, share: float) -> None:
         """Step the search until it has used this share of the time limit, or else of its effort."""
-        timed = self._request.seconds is not None and phase not in self._request.replay
-        effort = self._request.replay.get(phase, share * self._search.effort)
-        if timed and share == 1:
-            effort = math.inf
-        self._work[phase] = 0
-        for work in self._steps:
-            self._work[phase] += work
-            if self._work[phase] >= effort or (timed and self._left(share) <= 0):
-                return
-            self._checkpoint()
+        request, self._work[phase] = self._request, 0
+        effort = request.replay.get(phase, share * self._search.effort)
+        if request.seconds is None or phase in request.replay:
+            self._step(phase, lambda: self._work[phase] >= effort)
+        elif share < 1:
+            self._step(phase, lambda: self._work[phase] >= effort or self._left(share) <= 0)
+        else:
+            self._step(phase, lambda: self._left(REHEARSAL_SHARE) <= self._naming)
+            if not self.findings().proven and self._left(1.0) > 2 * self._naming:
+                self._step(phase, lambda: self._left(1.0) <= self._naming)
 
     def milp(self) -> None:
         from models.multiobjective.compromise import add_compromise
@@ -162,7 +176,11 @@ class _Run(Generic[PlanT]):
         self._repeatable = exact.complete or request.seconds is None
 
     def findings(self) -> Findings[PlanT]:
-        return merged(self._request.problem.objectives, self._from_milp, self._search.findings())
+        if self._from_search is None:
+            began = self._clock()
+            self._from_search = self._search.findings()
+            self._naming = self._clock() - began
+        return merged(self._request.problem.objectives, self._from_milp, self._from_search)
 
     def outcome(self, final: bool) -> Outcome[PlanT]:
         """An outcome that is not final is the one to keep if the solve is killed."""
@@ -175,12 +193,38 @@ class _Run(Generic[PlanT]):
         return Outcome(self.method, self._why, findings, seconds, dict(self._work), stop, repeatable)
 
     def _new_search(self) -> Search[PlanT]:
-        model, problem, seed = self._request.model, self._request.problem, self._request.seed
-        if self._request.evolves:
+        request = self._request
+        model, problem, seed = request.model, request.problem, request.seed
+        if request.evolves:
             from models.multiobjective.evolution import Evolution
 
             return Evolution(self.method, model.decoder(problem), len(problem.objectives), seed)
-        return model.search(problem, seed, self._request.published)
+        new_search = partial(model.search, problem, published=request.published)
+        leader = new_search(seed)
+        if (size := self._crew_size(leader)) == 1:
+            return leader
+        self._work["crew"] = size
+        return Crew(leader, new_search, seed, size, request.cores)
+
+    def _crew_size(self, leader: Search[PlanT]) -> int:
+        """Without a time limit it does not depend on the cores, so that one seed gives one answer."""
+        request = self._request
+        if self.method != "search" or not leader.pace:
+            return 1
+        if request.replay:
+            return request.replay.get("crew", 1)
+        if request.seconds is None:
+            return 2 if leader.is_long else 1
+        return min(request.cores, MOST_SEARCHES)
+
+    def _step(self, phase: str, is_enough: Callable[[], bool]) -> None:
+        for work in self._steps:
+            self._work[phase] += work
+            self._from_search = None
+            if is_enough():
+                return
+            self._checkpoint()
+        self._from_search = None
 
     def _left(self, share: float) -> float:
         """The seconds left of this share of the time limit."""

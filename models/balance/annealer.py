@@ -22,6 +22,7 @@ class Annealer:
         compile_archive()  # first, or it would inherit the kernel's ban on making arrays
         self._units, self._rng = units, new_rng(seed)
         self._related = _relations(units)
+        self.moves = 0
         self._move_work = 0.06 + 0.007 * units.load.shape[1] + 0.004 * len(self._related.to) / units.count
 
     def offer(self, slots: Ints, cycle_time: float, taste: Taste, archive: Archive) -> None:
@@ -44,7 +45,7 @@ class Annealer:
             state, now = self._state(places, pressure), min(stride, sweeps - done)
             cooled = Taste(*taste[:2], taste.penalty / cooling**done, taste.temperature * cooling**done)
             moved = anneal(line, state, cooled, now, cooling, self._rng, archive)
-            places = state.units[PLACE]
+            places, self.moves = state.units[PLACE], self.moves + now * len(places)
             yield CALL_WORK + int((now * len(places) + moved) * self._move_work)
 
     def _line(self, stations: int, cycle_time: float) -> Line:

@@ -89,7 +89,6 @@ class Beam:
         weights = packing_weights(sizes)
         self.bound = stations_needed(weights)
         self._graph = new_graph(units, sizes, weights, units.problem.walk / capacity)
-        self._bench = new_bench(units.count, len(capacity), weights.shape[1])
         tightness = (sizes.sum(axis=0) / max(sizes.sum(axis=0).max(), 1e-300)) ** 4
         blend = tightness / max(tightness.sum(), 1.0) / capacity
         self._length = (units.load * blend).sum(axis=1)
@@ -101,6 +100,7 @@ class Beam:
         if stations < self.bound:
             return Attempt(exhaustive=True)
         words = self._graph.relatives.shape[2]
+        bench = new_bench(self._graph)  # its own, since the searches of a crew share the survey's beam
         layer = new_layer(min(tactic.width, MEMORY // (8 * (words + 1) * stations + 200)), words)
         tastes = {end: self._taste(tactic, end) for end in tactic.ends}
         layers, parents = [np.zeros((1, words), np.int64)], []
@@ -111,9 +111,7 @@ class Beam:
             layer.tally[KEPT] = row = 0
             while row < len(layers[-1]):
                 layer.tally[VISITS] = 0
-                row = expand(
-                    self._graph, self._bench, order, layers[-1], row, layer, STEP * VISITS_A_MICROSECOND
-                )
+                row = expand(self._graph, bench, order, layers[-1], row, layer, STEP * VISITS_A_MICROSECOND)
                 yield LAYER_WORK + int(layer.tally[VISITS]) // VISITS_A_MICROSECOND
             if layer.tally[STUCK]:
                 return Attempt(exhaustive=True, stuck=self._next_up(layers[-1][layer.tally[STUCK] - 1], end))

@@ -102,7 +102,8 @@ def new_graph(units: Units, sizes: Floats, weights: Floats, walk: Floats) -> Gra
     )
 
 
-def new_bench(count: int, limits: int, bounds: int) -> Bench:
+def new_bench(graph: Graph) -> Bench:
+    (count, limits), bounds = graph.size.shape, graph.weight.shape[1]
     return Bench(
         waiting=np.zeros((2, count), np.int64),
         listed=np.zeros(count, bool),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Self
 
 from models.balance.cycle import CycleSearch
 from models.balance.effort import LayoutSearch, in_turn
@@ -23,12 +24,12 @@ class _USearch(Search[BalancePlan]):
     """Runs the very search of the same line straight beside the U's own, for as long as that could win.
 
     A straight balance is a U without crossovers. It gets over half of twice the effort, so without a time
-    limit the U is never the worse.
+    limit the U is never the worse. A crew would spoil that, so no balance `is_long`.
     """
 
     def __init__(self, problem: BalanceProblem, own: LayoutSearch, straight: LayoutSearch) -> None:
         self._problem, self._own, self._straight = problem, own, straight
-        self.effort = 2 * straight.effort
+        self.effort, self.pace = 2 * straight.effort, straight.pace
         self._adopted: set[bytes] = set()
         self._adopt()
 
@@ -43,6 +44,13 @@ class _USearch(Search[BalancePlan]):
                 found, bounds={**found.bounds, COST.name: self._cost_range()[0]}, proven=self._is_proven
             )
         return found
+
+    @property
+    def moves(self) -> int:
+        return self._own.moves + self._straight.moves
+
+    def learn(self, other: Self) -> None:
+        self._own.learn(other._own)
 
     @property
     def _is_proven(self) -> bool:

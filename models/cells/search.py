@@ -6,6 +6,7 @@ an average one that turns into an exception adds about 1, whatever the objective
 
 import math
 from collections.abc import Iterator
+from typing import Self
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from models.cells.pricing import COST, EFFICACY, IN_CELL_TIME, OUTSIDE_OPERATION
 from models.cells.problem import CellsPlan, CellsProblem, Operation
 from models.cells.walk import Round, new_walk
 from models.compiled import new_rng
-from models.multiobjective.archive import new_archive, points
+from models.multiobjective.archive import absorb, new_archive, points
 from models.multiobjective.front import tolerance
 from models.protocol import Findings, Search
 
@@ -36,6 +37,8 @@ UNMET_WEIGHT = 6.0
 
 
 class CellSearch(Search[CellsPlan]):
+    pace = 35_000_000
+
     def __init__(self, problem: CellsProblem, seed: int, published: CellsPlan | None = None) -> None:
         self._problem, self._published = problem, published
         self._layouts = layouts = Layouts(problem)
@@ -48,15 +51,16 @@ class CellSearch(Search[CellsPlan]):
         self._ideal = np.array([0.0, -work, 0.0, -1.0])[layouts.places]
         self._melting = max(1.0, 0.2 * len(problem.operations) / layouts.machines)
         """The heat at which machines still change cells freely."""
-        self._work = 0
+        self._work = self._moves = 0
         self.effort = min(300_000_000, 15_000 * layouts.items**2)
+        self.is_long = self.effort > 4 * self.pace
 
     def steps(self) -> Iterator[int]:
         layouts, spent = self._layouts, self._layouts.bench.work
         for aim in self._rounds():
             move = 0
             while move < aim.moves:
-                spent[0] = 0 if move else ROUND_WORK
+                spent[0], before = 0 if move else ROUND_WORK, move
                 move = anneal(
                     layouts.shop,
                     layouts.bench,
@@ -68,13 +72,20 @@ class CellSearch(Search[CellsPlan]):
                     move,
                     STEP,
                 )
-                self._work += int(spent[0])
+                self._work, self._moves = self._work + int(spent[0]), self._moves + move - before
                 yield int(spent[0])
             if self._is_proven():
                 return
 
     def findings(self) -> Findings[CellsPlan]:
         return Findings(points(self._archive, self._writer.plan), proven=self._is_proven())
+
+    @property
+    def moves(self) -> int:
+        return self._moves
+
+    def learn(self, other: Self) -> None:
+        absorb(self._archive, other._archive)
 
     def _is_proven(self) -> bool:
         """There is only one layout, or one is perfect."""

@@ -53,7 +53,7 @@ def anneal(
             temperature = hot * (cold / hot) ** ((totals.work - began) / work)
             refresh = 8 * len(line.slot_of) + 30
         refresh -= 1
-        totals.work += DRAFT_WORK
+        totals.work, totals.moves = totals.work + DRAFT_WORK, totals.moves + 1
         if not (draft(backlog, line, kin, trade, rng) and measure(backlog, trade)):
             continue
         totals.work += (8 + trade.sides[0].count + trade.sides[1].count) * len(backlog.cases)

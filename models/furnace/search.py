@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from functools import partial
+from typing import Self
 
 import numpy as np
 
@@ -20,13 +21,12 @@ from models.furnace.moves import new_kin
 from models.furnace.problem import OBJECTIVES, TARDINESS, FurnacePlan, FurnaceProblem, Workpiece
 from models.furnace.timeline import lay_out, new_timeline
 from models.furnace.trade import new_trade
-from models.multiobjective.archive import new_archive, offer, points
+from models.multiobjective.archive import absorb, new_archive, offer, points
 from models.multiobjective.front import tolerance
 from models.protocol import Findings, Point, Search
 from models.uncertainty.numbers import Uncertain
 
 STEP = 4_000_000
-"""Units of work, of which a core does about 200 million a second."""
 STARTS = 24
 STALE_KICKS = 500
 COOLING = 50
@@ -34,6 +34,8 @@ COOLING = 50
 
 class FurnaceSearch(Search[FurnacePlan]):
     """The archive always holds energy and tardiness, so one that was not asked for still breaks ties."""
+
+    pace = 200_000_000
 
     def __init__(self, problem: FurnaceProblem, seed: int, published: FurnacePlan | None = None) -> None:
         self._problem, self._published = problem, published
@@ -47,6 +49,7 @@ class FurnaceSearch(Search[FurnacePlan]):
         self._rng, self._random = new_rng(seed), np.random.default_rng(seed)
         self._aims = Aims(backlog, self._wanted, self._random)
         self.effort = int(min(4e9, 3e7 + 1e6 * self._count**1.5))
+        self.is_long = self.effort > 4 * self.pace
 
     def steps(self) -> Iterator[int]:
         if self._published:
@@ -70,6 +73,13 @@ class FurnaceSearch(Search[FurnacePlan]):
         front = [Point(tuple(point.vector[j] for j in self._wanted), point.plan) for point in found]
         bounds = {each.name: self._bounds[each.name] for each in self._problem.objectives}
         return Findings(front, bounds, self._proven())
+
+    @property
+    def moves(self) -> int:
+        return int(self._line.totals["moves"][0])
+
+    def learn(self, other: Self) -> None:
+        absorb(self._archive, other._archive)
 
     def _vectors(self) -> Floats:
         return self._archive.vectors[: self._archive.size[0]]

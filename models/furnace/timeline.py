@@ -28,7 +28,7 @@ SPAN = np.dtype(
         ("next_wait", np.int64),  # the first later slot that waits for an arrival
     ]
 )
-TOTALS = np.dtype([("slots", np.int64), ("work", np.int64)])
+TOTALS = np.dtype([("slots", np.int64), ("work", np.int64), ("moves", np.int64)])
 
 
 class Timeline(NamedTuple):

@@ -35,6 +35,7 @@ def points(archive: Archive, plan_of: Callable[[Ints], PlanT]) -> list[Point[Pla
 def compile_archive() -> None:
     archive = new_archive(1, 1)
     offer(archive, np.zeros(1), np.zeros(1, np.int32))
+    absorb(archive, archive)
     points(archive, lambda _: {})
 
 
@@ -74,6 +75,12 @@ def offer(archive: Archive, vector: Floats, code: Ints) -> bool:
     _put(archive, size, vector, code)
     archive.size[0] = size + 1
     return True
+
+
+@kernel
+def absorb(archive: Archive, other: Archive) -> None:
+    for row in range(other.size[0]):
+        offer(archive, other.vectors[row], other.codes[row])
 
 
 @kernel

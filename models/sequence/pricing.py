@@ -39,6 +39,8 @@ class Scratch(NamedTuple):
     by_station: Floats
     by_position: Ints
     by_model: Ints
+    moves: Ints
+    """One count, of those tried."""
 
 
 class Line(NamedTuple):
@@ -74,6 +76,7 @@ def line_of(problem: SequenceProblem) -> Line:
             np.zeros((3, len(problem.stations))),
             np.zeros(problem.units, int),
             np.zeros(len(problem.models), int),
+            np.zeros(1, int),
         ),
     )
 

@@ -4,11 +4,12 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.multiobjective.archive import new_archive, offer, points
+from models.multiobjective.archive import absorb, new_archive, offer, points
 from models.multiobjective.front import MOST_PLANS, tolerance
 from models.protocol import Findings, Search
 from models.sequence import starts
@@ -41,7 +42,7 @@ class _Strand:
 
 
 class SequenceSearch(Search[SequencePlan]):
-    """A unit of work takes one or two nanoseconds."""
+    pace = 700_000_000
 
     def __init__(
         self, problem: SequenceProblem, seed: int, published: SequencePlan | None, enumerates: bool
@@ -60,6 +61,7 @@ class SequenceSearch(Search[SequencePlan]):
         self.effort = int(min(by_length, 3e7 + 1e5 * problem.distinct_orders, 1.4e10))
         if enumerates:
             self.effort += int(2 * problem.distinct_orders * self._price_work)
+        self.is_long = self.effort > 4 * self.pace and not enumerates
 
     def steps(self) -> Iterator[int]:
         if self._published is not None:
@@ -80,6 +82,14 @@ class SequenceSearch(Search[SequencePlan]):
         names = (objective.name for objective in self._problem.objectives)
         bounds = dict(zip(names, self._bounds.tolist(), strict=True))
         return Findings(points(self._archive, self._problem.plan), bounds, self._proven())
+
+    @property
+    def moves(self) -> int:
+        return int(self._line.scratch.moves[0])
+
+    def learn(self, other: Self) -> None:
+        self._was_full |= len(self._vectors()) + len(other._vectors()) > len(self._archive.vectors)
+        absorb(self._archive, other._archive)
 
     def _strands(self) -> list[_Strand]:
         objectives = self._problem.objectives

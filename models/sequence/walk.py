@@ -76,6 +76,7 @@ def wander(
             copy_moved(move, walk.trial, walk.order)
         else:
             copy_moved(move, walk.order, walk.trial)
+    line.scratch.moves[0] += moves
     return work, total
 
 

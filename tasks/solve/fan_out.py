@@ -5,6 +5,7 @@ import queue
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Protocol
 
 from models.solve import Request
@@ -32,6 +33,8 @@ class FanOut:
     submit: Callable[[Job, Request[Any]], Pending]
     rank: Callable[[Solved], Planned]
     cache: SolveCache | None = None
+    cores: int = 1
+    """Where fewer solves run than this, they share out the rest."""
     _planned: dict[Job, Planned] = field(default_factory=dict)
     _running: dict[Job, tuple[str, Request[Any], Pending]] = field(default_factory=dict)
     _submitted: dict[str, Pending] = field(default_factory=dict)
@@ -48,30 +51,39 @@ class FanOut:
         while waiting or self._running:
             ready = [job for job in waiting if job.after is None or job.after in self._planned]
             waiting = [job for job in waiting if job not in ready]
-            for job in ready:
-                self._start(job)
+            self._start({job: posed for job in ready if (posed := self._pose(job))})
             if self._running and not ready:
                 log.debug("Solving %s", counted(len(self._running), "problem"))
                 self._finish(self._ended.get())
         return [self._planned[job] for job in jobs]
 
-    def _start(self, job: Job) -> None:
+    def _pose(self, job: Job) -> tuple[str, Request[Any]] | None:
+        """The job's key and request, unless it can be settled without a solve."""
         upstream = self._planned[job.after].as_upstream if job.after else None
         if job.after and not upstream:
             reason = f"It is built from the {job.after.kind.name} of {job.site.name}, which has no plan."
-            return self._settle(job, skipped(job, reason))
-        key = job.key(upstream)
+            self._settle(job, skipped(job, reason))
+            return None
+        request = job.request(upstream, job.baseline)
+        key = job.key(request.problem if job.baseline is None else job.problem(upstream))
         if job.standing and job.standing.key == key:
             result = job.standing.result.model_copy(update={"reused": True})
-            return self._settle(job, Planned(job.kind, job.problem(upstream, result.baseline), result, key))
-        request = job.request(upstream, job.baseline)
-        if self.cache and (kept := self.cache.get(request)):
-            return self._settle(job, self.rank(Solved(job, key, request, kept, reused=True)))
-        same = request_key(request)  # a sweep poses some problems alike at every level
-        if same not in self._submitted:
-            self._submitted[same] = self.submit(job, request)
-        self._running[job] = (key, request, self._submitted[same])
-        return self._submitted[same].add_done_callback(lambda _: self._ended.put(job))
+            self._settle(job, Planned(job.kind, job.problem(upstream, result.baseline), result, key))
+        elif self.cache and (kept := self.cache.get(request)):
+            self._settle(job, self.rank(Solved(job, key, request, kept, reused=True)))
+        return None if job in self._planned else (key, request)
+
+    def _start(self, posed: Mapping[Job, tuple[str, Request[Any]]]) -> None:
+        cores = max(1, self.cores // max(1, len(self._running) + len(posed)))
+        for job, (key, request) in posed.items():
+            same = request_key(request)  # a sweep poses some problems alike at every level
+            if same not in self._submitted:
+                self._submitted[same] = self.submit(job, replace(request, cores=cores))
+            self._running[job] = (key, request, self._submitted[same])
+            self._submitted[same].add_done_callback(partial(self._note_end, job))
+
+    def _note_end(self, job: Job, _: Any) -> None:
+        self._ended.put(job)
 
     def _finish(self, job: Job) -> None:
         key, request, pending = self._running.pop(job)

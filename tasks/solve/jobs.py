@@ -45,8 +45,9 @@ class Job:
     def problem(self, upstream: Upstream | None, baseline: dict[str, Any] | None = None) -> Any:
         return self.kind.build(self.site, self.solving.objectives, upstream, baseline)
 
-    def key(self, upstream: Upstream | None) -> str:
-        return fingerprint(self.kind.name, self.problem(upstream), self.solving.model_dump())
+    def key(self, problem: Any) -> str:
+        """What a later run must match to reuse the plan. The problem is the one without a baseline."""
+        return fingerprint(self.kind.name, problem, self.solving.model_dump())
 
     def request(self, upstream: Upstream | None, baseline: dict[str, Any] | None) -> Request[Any]:
         problem, solving = self.problem(upstream, baseline), self.solving
