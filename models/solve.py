@@ -1,5 +1,6 @@
 """Solve one problem of any kind by any method, within a time limit or an amount of work."""
 
+import gc
 import importlib
 import math
 import time
@@ -83,9 +84,10 @@ class Outcome(Generic[PlanT]):
 
 
 def prepare(request: Request[Any]) -> None:
-    """Import and compile what the solve needs, so that its clock does not count that."""
+    """Make this process ready: import and compile what the solve needs, so that no clock counts that."""
     from models.multiobjective.archive import compile_archive
 
+    gc.set_threshold(200_000)  # at the default, collecting takes most of the time of naming a large front
     compile_archive()
     if request.evolves:
         importlib.import_module("models.multiobjective.evolution")

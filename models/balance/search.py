@@ -7,7 +7,7 @@ from typing import Self
 
 from models.balance.cycle import CycleSearch
 from models.balance.effort import LayoutSearch, in_turn
-from models.balance.problem import COST, BalancePlan, BalanceProblem
+from models.balance.problem import COST, IMBALANCE, BalancePlan, BalanceProblem
 from models.balance.tradeoff import TradeoffSearch
 from models.protocol import Findings, Search
 
@@ -30,11 +30,12 @@ class _USearch(Search[BalancePlan]):
     def __init__(self, problem: BalanceProblem, own: LayoutSearch, straight: LayoutSearch) -> None:
         self._problem, self._own, self._straight = problem, own, straight
         self.effort, self.pace = 2 * straight.effort, straight.pace
+        self._own_work = self._straight_work = 0
         self._adopted: set[bytes] = set()
         self._adopt()
 
     def steps(self) -> Iterator[int]:
-        workers = [(self._own.steps(), lambda: 1.0), (self._straight_steps(), self._straight_share)]
+        workers = [(self._own_steps(), lambda: 1.0), (self._straight_steps(), self._straight_share)]
         return in_turn(workers, lambda: self._is_proven)
 
     def findings(self) -> Findings[BalancePlan]:
@@ -70,15 +71,27 @@ class _USearch(Search[BalancePlan]):
 
     def _straight_share(self) -> float:
         (_, best), (floor, rival) = self._own.aim, self._straight.aim
-        if floor < best:
-            return 4.0 if rival <= best else 1.25
         may_be_cheaper = (
             isinstance(self._straight, TradeoffSearch) and self._straight.bounds()[0] < self._cost_range()[1]
         )
-        return 1.25 if may_be_cheaper else 0.0
+        if floor >= best and not may_be_cheaper:
+            return 0.0
+        if IMBALANCE in self._problem.objectives:
+            # It does little for the rest of the front, so it takes most of its effort as late as it can.
+            is_due = (
+                self._own_work > 0.7 * self._straight.effort and self._straight_work < self._straight.effort
+            )
+            return 8.0 if is_due else 0.25
+        return 4.0 if floor < best and rival <= best else 1.25
+
+    def _own_steps(self) -> Iterator[int]:
+        for work in self._own.steps():
+            self._own_work += work
+            yield work
 
     def _straight_steps(self) -> Iterator[int]:
         for work in self._straight.steps():
+            self._straight_work += work
             self._adopt()
             yield work
 

@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from models.arrays import Floats, Ints
 from models.balance.annealer import Annealer
 from models.balance.bounds import least_unevenness
 from models.balance.effort import LayoutSearch, Worker, in_turn, run_lengths
-from models.balance.fewest import station_limit, survey
+from models.balance.fewest import Fewest, station_limit, survey
 from models.balance.labels import MOST_UNITS, WIDEST, best_balances
 from models.balance.moves import Taste
 from models.balance.obstacles import out_of_range
@@ -24,6 +24,8 @@ from models.protocol import Findings, Point
 
 PLANS_A_LENGTH = MOST_PLANS // 2
 """The archive's size for each number of stations."""
+EVEN_SHARE = 0.25
+"""Of the annealing runs, those that seek the least imbalance at any cost."""
 _UNTHINNED = 2 * PLANS_A_LENGTH // 3
 """A full archive is thinned to this many, so a smaller one has lost nothing."""
 
@@ -54,7 +56,8 @@ class TradeoffSearch(LayoutSearch):
         plain = not self._wanted[1] and not self._extras and self._units.load.shape[1] == 1
         share = 12.0 if plain else 0.5
         for fewest in dict.fromkeys([self._whole, self._split]):
-            workers.insert(0, (self._counting(fewest.steps(self._seed + 1)), lambda: share))
+            steps = self._counting(fewest.steps(self._seed + 1))
+            workers.insert(0, (steps, partial(self._counting_share, fewest, share)))
         if self._units.count <= MOST_UNITS:
             eager = 6.0 if self._units.count <= MOST_UNITS // 2 else 1.5
             workers.append((self._enumerating(), lambda: 0.5 if self._split.is_open else eager))
@@ -168,6 +171,14 @@ class TradeoffSearch(LayoutSearch):
             self._offer(self._split.slots)
         self._whole.lower = max(self._whole.lower, self._split.lower)
 
+    def _counting_share(self, fewest: Fewest, usual: float) -> float:
+        """Each station that duplicates save lowers the default limit, which can rule out the cheap balances
+        without any. So those must keep up."""
+        problem, lag = self._problem, self._whole.upper - self._split.upper - SPARE_STATIONS
+        if lag < 0 or not self._whole.is_open or problem.stations or problem.max_stations:
+            return usual
+        return usual / 50 if fewest is self._split else usual * (8 if lag else 2)
+
     def _counting(self, steps: Iterator[int]) -> Iterator[int]:
         known = None
         for work in steps:
@@ -200,6 +211,11 @@ class TradeoffSearch(LayoutSearch):
     def _annealing(self) -> Iterator[int]:
         for number, sweeps in enumerate(run_lengths(self._rng)):
             stations, taste = self._pick_length(), self._pick_taste()
+            if self._wanted[1] and (number == 0 or self._rng.random() < EVEN_SHARE):
+                stations, taste = (
+                    self._pick_even_length(),
+                    taste._replace(cost=taste.cost / 1000, imbalance=1.0),
+                )
             start = self._pick_start(stations, taste)
             if self._published is not None and number < 3:
                 start, taste = self._published, taste._replace(temperature=taste.temperature / 10)
@@ -219,6 +235,16 @@ class TradeoffSearch(LayoutSearch):
             odds[max(1, sum(self._least_cost(stations) < best for stations in self._lengths)) :] = 0
         return int(self._rng.choice(lengths, p=odds / odds.sum())) if odds.any() else fewest
 
+    def _pick_even_length(self) -> int:
+        """For the least imbalance: the one that has it so far, or the one with the most room."""
+        least = [
+            (archive.vectors[: archive.size[0], 1].min(initial=np.inf), stations)
+            for stations, archive in self._archives.items()
+            if stations in self._lengths
+        ]
+        roomiest = min(self._split.upper + SPARE_STATIONS, self._lengths[-1])
+        return min(least)[1] if least and self._rng.random() < 0.5 else max(roomiest, self._lengths[0])
+
     def _pick_taste(self) -> Taste:
         """Temperatures are in cycles of work, and a typical extra is worth from none to a few of them."""
         rng, models = self._rng, len(self._problem.models)
@@ -226,8 +252,11 @@ class TradeoffSearch(LayoutSearch):
         worth = size * 10 ** rng.uniform(-2.5, 1) / (float(np.median(self._extras)) if self._extras else 1.0)
         imbalance = self._wanted[1] * (0.05 if rng.random() < 0.15 else 1.0)
         heat = size * 10 ** rng.uniform(-1.9, -0.3)
+        if self._wanted[1] and rng.random() < 0.7:  # stations that are nearly even need a gentler heat
+            left = self.vectors()[:, 1].min(initial=np.inf) / self._split.upper
+            heat = min(size, max(left, size / 1000)) * 10 ** rng.uniform(-1.8, -0.3)
         return Taste(
-            float(self._wanted[0] * worth), float(imbalance), 10 ** rng.uniform(-0.5, 0.6), float(heat)
+            float(self._wanted[0] * worth), float(imbalance), 10 ** rng.uniform(-0.2, 0.7), float(heat)
         )
 
     def _pick_start(self, stations: int, taste: Taste) -> Ints:

@@ -37,7 +37,7 @@ UNMET_WEIGHT = 6.0
 
 
 class CellSearch(Search[CellsPlan]):
-    pace = 35_000_000
+    pace = 16_000_000
 
     def __init__(self, problem: CellsProblem, seed: int, published: CellsPlan | None = None) -> None:
         self._problem, self._published = problem, published

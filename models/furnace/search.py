@@ -35,7 +35,7 @@ COOLING = 50
 class FurnaceSearch(Search[FurnacePlan]):
     """The archive always holds energy and tardiness, so one that was not asked for still breaks ties."""
 
-    pace = 200_000_000
+    pace = 170_000_000
 
     def __init__(self, problem: FurnaceProblem, seed: int, published: FurnacePlan | None = None) -> None:
         self._problem, self._published = problem, published

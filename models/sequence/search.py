@@ -42,7 +42,7 @@ class _Strand:
 
 
 class SequenceSearch(Search[SequencePlan]):
-    pace = 700_000_000
+    pace = 500_000_000
 
     def __init__(
         self, problem: SequenceProblem, seed: int, published: SequencePlan | None, enumerates: bool

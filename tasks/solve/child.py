@@ -4,7 +4,6 @@ For each request it sends ("ready", None) when its clock starts, ("saved", outco
 ("done", outcome) or ("error", traceback).
 """
 
-import gc
 import os
 import pickle
 import queue
@@ -47,7 +46,6 @@ def main() -> None:
         answers.flush()
 
     end_with_parent(listen)
-    gc.set_threshold(200_000)  # at the default, collecting takes most of the time of naming a large front
     while True:
         try:
             request = pickle.loads(requests.get())
