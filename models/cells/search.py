@@ -27,11 +27,11 @@ ROUND_WORK = 3_000
 PRICED_WORK = 10
 """About what a move costs with its split."""
 FEWEST_SWEEPS = 20
-LONGEST_SHARE = 0.25
-"""Of the work so far, what one round may add."""
+LONGEST_SHARE, LONGEST_PRICED_SHARE = 0.03, 0.12
+"""Of the work so far, what one round may add. Many short rounds beat a few long ones, but splits are slow."""
 CORNER_SHARE = 0.3
 ROUGH_SHARE = 0.3
-FRESH_SHARE = 0.4
+FRESH_SHARE = 0.3
 MOST_MARKUP = 50.0
 UNMET_WEIGHT = 6.0
 
@@ -163,7 +163,8 @@ class CellSearch(Search[CellsPlan]):
         return self._layouts.items * min(cells, 12)
 
     def _most_sweeps(self, cells: int) -> float:
-        return max(FEWEST_SWEEPS, LONGEST_SHARE * self._work / self._sweep(cells))
+        share = LONGEST_PRICED_SHARE if self._problem.needs_split else LONGEST_SHARE
+        return max(FEWEST_SWEEPS, share * self._work / self._sweep(cells))
 
     def _nearest_count(self, cells: int) -> int:
         counts = self._problem.cell_counts

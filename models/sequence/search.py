@@ -18,7 +18,7 @@ from models.sequence.bounds import counting_bounds
 from models.sequence.levelling import level
 from models.sequence.moves import style_for
 from models.sequence.pricing import Line, line_of, price
-from models.sequence.problem import SETUP, VARIATION, SequencePlan, SequenceProblem
+from models.sequence.problem import SETUP, VARIATION, VIOLATIONS, SequencePlan, SequenceProblem
 from models.sequence.short import find_new_neighbour, find_new_successor
 
 _SHORT = 60
@@ -28,6 +28,8 @@ _FIRST_SWEEPS = 5
 """The moves for each unit in a strand's first run of annealing. Later runs grow longer."""
 _CORNER_HEAT, _TOUR_HEAT, _TRADE_OFF_HEAT = (0.1, 0.5), (0.2, 2.0), (0.15, 2.5)
 """The range of a run's first temperature, in gentle uphill moves."""
+_VIOLATION_HEAT = (0.04, 0.2)
+"""Violations come in whole steps, and drifting across their plateaus does more than climbing."""
 _HELD_SHARE = 0.1
 _OVERRIDING = 1e7
 """The weight of an objective that may not get worse, beside weights near 1."""
@@ -115,9 +117,12 @@ class SequenceSearch(Search[SequencePlan]):
     def _corner(self, objective: int) -> Iterator[int]:
         """Anneal one objective alone, for longer each time, until it meets its bound."""
         annealer, weights = self._annealer(self._line, self._problem.units), self._alone(objective)
+        heats = _VIOLATION_HEAT if self._problem.objectives[objective] == VIOLATIONS else _CORNER_HEAT
         for run in itertools.count():
-            annealer.start_at(self._best(weights))
-            for work in annealer.anneal(weights, self._heat(*_CORNER_HEAT), _FIRST_SWEEPS * 1.3**run):
+            least = self._vectors()[:, objective].min()
+            if run == 0 or price(self._line, annealer.order)[objective] > least + tolerance(least):
+                annealer.start_at(self._best(weights))
+            for work in annealer.anneal(weights, self._heat(*heats), _FIRST_SWEEPS * 1.3**run):
                 yield work + self._offer(annealer.order)
                 if self._is_met(objective):
                     return
