@@ -5,7 +5,7 @@ import os
 from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks.arena import Arena
+from benchmarks.arena import CP_SAT, PYMOO, Arena
 from benchmarks.bench import Bench
 from benchmarks.catalogue import SUITES
 from tasks.workspace import kernel_cache
@@ -25,10 +25,10 @@ def main() -> None:
     options = parser.parse_args()
     if unknown := set(options.suites) - set(SUITES):
         parser.error(f"no suite is called {', '.join(sorted(unknown))}")
-    peers = not options.no_peers
+    peers = frozenset(() if options.no_peers else (CP_SAT, PYMOO))
     if peers and not find_spec("ortools"):
-        print("The peers are left out: `uv run --group benchmarks` installs OR-Tools.")
-        peers = False
+        print("CP-SAT is left out: `uv run --group benchmarks` installs it.")
+        peers -= {CP_SAT}
     os.environ.setdefault("NUMBA_CACHE_DIR", str(kernel_cache()))
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     arena = Arena(options.cores, options.cpu_clock)

@@ -17,7 +17,7 @@ class Bench:
     seconds: float | None
     method: str | None
     seed: int
-    peers: bool
+    peers: frozenset[str]
 
     def matching(self, cases: Iterable[Case]) -> list[Case]:
         return [case for case in cases if re.search(self.match, case.name)]

@@ -1,58 +1,94 @@
 """Every suite by its name, with the generated cases that it takes."""
 
-from collections.abc import Callable, Iterable
+import importlib
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 from benchmarks.bench import Bench
 from benchmarks.case import Case
 from benchmarks.instances import balance, cells, furnace, sequence
+from benchmarks.instances.reference import reference_cases
 from benchmarks.suites.fronts import against_pymoo, heuristics, reference
-from benchmarks.suites.published import against_published
 from benchmarks.suites.pipeline import start_up, workers
 from benchmarks.suites.proofs import proofs
+from benchmarks.suites.published import against_published
 from benchmarks.suites.scale import growth
 from models.protocol import Model
 
+Recipe = tuple[Any, ...]
+PROOF_SECONDS = 12
+
 
 def _cases(
-    model: Model[Any, Any], make: Callable[..., Any], seconds: float, *recipes: tuple[Any, ...]
-) -> Callable[[], Iterable[Case]]:
+    model: Model[Any, Any], make: Callable[..., Any], seconds: float, *recipes: Recipe
+) -> Callable[[], Iterator[Case]]:
+    """A recipe holds the arguments of the kind's generator."""
     return lambda: (Case(each.name, model, each, seconds) for each in (make(*recipe) for recipe in recipes))
 
 
+def _thrice(*recipes: Recipe) -> list[Recipe]:
+    return [(*recipe, seed) for recipe in recipes for seed in range(3)]
+
+
+def _cells_paper() -> Iterator[Case]:
+    return (case for case, _ in reference_cases(seconds=120) if case.name.startswith("cells-paper"))
+
+
+def _script(name: str) -> Any:
+    """Imported late, since each trial's process imports this module, and CP-SAT's must not load HiGHS."""
+    return importlib.import_module(f"benchmarks.{name}")
+
+
 _lines = partial(_cases, sequence.MODEL, sequence.paced_line)
+_short_lines = partial(_cases, sequence.MODEL, sequence.short_line)
 _balances = partial(_cases, balance.MODEL, balance.generated)
 _furnaces = partial(_cases, furnace.MODEL, furnace.generated)
 _shops = partial(_cases, cells.MODEL, cells.generated)
+_scholl = partial(balance.fewest_stations, "scholl", 10)
+
+_SHORT_LINES = _thrice(
+    (20, 4, 1), (30, 4, 1), (12, 4, 2), (15, 4, 2), (8, 4, 3), (10, 4, 3), (12, 4, 3), (7, 3, 4), (9, 3, 4)
+)
+_SMALL_BALANCES = _thrice((10, 2, 2), (12, 2, 2), (16, 2, 0), (16, 2, 4), (16, 2, 16), (22, 2, 2), (28, 2, 2))
+_SMALL_FURNACES = _thrice(*((count, load, 60) for count in (7, 8, 9) for load in (0.3, 2)))
+_SMALL_SHOPS = _thrice((6, 10, 2), (8, 14, 2), (10, 20, 2), (7, 8, 3), (9, 10, 3), (12, 14, 3))
 
 SUITES: dict[str, Callable[[Bench], None]] = {
-    "sequence-shift": partial(against_pymoo, _lines(1, *((270, 9, 21, seed) for seed in range(3)))),
+    "sequence-shift": partial(against_pymoo, _lines(1, *_thrice((270, 9, 21)))),
     "balance-front": partial(against_pymoo, _balances(1, (100, 4, 10), (300, 6, 30), (1000, 1, 0))),
     "furnace-front": partial(against_pymoo, _furnaces(1, (200, 0.7), (2000, 0.7), (2000, 2))),
     "cells-front": partial(against_pymoo, _shops(1, (30, 100, 5), (60, 300, 8), (60, 300, 4))),
     "csplib": partial(against_published, sequence.csplib),
     "renault": partial(against_published, sequence.renault),
-    "scholl": partial(against_published, partial(balance.fewest_stations, "scholl", 10, False)),
-    "scholl-u": partial(
-        against_published, partial(balance.fewest_stations, "scholl", 10, True), with_peer=False
-    ),
+    "scholl": partial(against_published, partial(_scholl, False)),
+    "scholl-u": partial(against_published, partial(_scholl, True), with_peer=False),
     "scholl-cycle": partial(against_published, balance.shortest_cycle, with_peer=False),
     "otto": partial(against_published, partial(balance.fewest_stations, "otto", 30, False)),
     "wt40": partial(against_published, partial(furnace.weighted_tardiness, 40)),
     "wt100": partial(against_published, partial(furnace.weighted_tardiness, 100)),
     "cells": partial(against_published, cells.matrices),
     "reference": reference,
-    # The sample's size, ten times that, and far beyond.
+    "heuristics": heuristics,
+    # The sample's size, ten times that, and beyond.
     "sequence-scale": partial(
-        growth, _lines(5, (270, 9, 21, 0), (2700, 9, 21, 0), (1500, 30, 60, 0), (20_000, 30, 60, 0))
+        growth, _lines(5, (270, 9, 21), (2700, 9, 21), (1500, 30, 60), (20_000, 30, 60))
     ),
     "balance-scale": partial(
-        growth, _balances(5, (24, 3, 4), (240, 3, 40), (300, 6, 300), (1000, 1, 0), (5000, 1, 0))
+        growth, _balances(5, (25, 3, 4), (250, 3, 40), (300, 6, 300), (1000, 1, 0), (5000, 1, 0))
     ),
     "furnace-scale": partial(growth, _furnaces(5, (64, 0.7), (640, 0.7), (2000, 0.7), (10_000, 0.7))),
     "cells-scale": partial(growth, _shops(5, (14, 24, 3), (140, 240, 30), (60, 300, 8), (600, 3000, 60))),
+    "sequence-small": partial(proofs, _short_lines(PROOF_SECONDS, *_SHORT_LINES)),
+    "balance-small": partial(proofs, _balances(PROOF_SECONDS, *_SMALL_BALANCES)),
+    "furnace-small": partial(proofs, _furnaces(PROOF_SECONDS, *_SMALL_FURNACES)),
+    "cells-small": partial(proofs, _shops(PROOF_SECONDS, *_SMALL_SHOPS)),
+    "cells-paper": partial(proofs, _cells_paper),
     "start-up": start_up,
     "workers": workers,
-    "heuristics": heuristics,
+    "knapsack": lambda bench: _script("knapsack").check(
+        sorted(path for path in (bench.data / "knapsack").iterdir() if path.is_dir())
+    ),
+    "dea": lambda bench: _script("dea").check(bench.data / "dea"),
+    "measurements": lambda _: _script("measurements").main([]),
 }

@@ -8,12 +8,11 @@ import pandas as pd
 from models.selection.dea import ccr
 
 
-def main() -> None:
-    folder = Path(sys.argv[1])
+def check(folder: Path) -> None:
     units, published = pd.read_csv(folder / "charnes1981.csv"), pd.read_csv(folder / "ccr_scores.csv")
     scores = ccr(units.filter(regex=r"^x\d").to_numpy(), units.filter(regex=r"^y\d").to_numpy())
     print(f"{len(scores)} units; largest difference {abs(scores - published['ccr_reference']).max():.1e}")
 
 
 if __name__ == "__main__":
-    main()
+    check(Path(sys.argv[1]))

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +15,8 @@ def read(path: Path) -> np.ndarray:
     return np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2)[:, 1:]
 
 
-def main() -> None:
-    for folder in map(Path, sys.argv[1:]):
+def check(folders: Iterable[Path]) -> None:
+    for folder in folders:
         problem = Knapsack(read(folder / "c.csv"), read(folder / "a.csv"), read(folder / "b.csv")[:, 0])
         published = {tuple(row) for row in read(folder / "pareto_sols.csv").tolist()}
         began = time.process_time()
@@ -29,4 +30,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    check(map(Path, sys.argv[1:]))

@@ -6,7 +6,7 @@ import multiprocessing
 import resource
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -73,11 +73,11 @@ def apart(job: Callable[..., Any], *arguments: Any) -> Any:
         return pool.submit(job, *arguments).result()
 
 
-def main() -> None:
+def main(words: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("rows", nargs="*", type=int, default=[1_000_000])
     parser.add_argument("--form", choices=FORMS, default="plain")
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(words)
     print("| Rows | Form | Ingest | Validate | Fit | All three | × `pandas.read_csv` | Peak MB |")
     print("|---" * 8 + "|")
     for rows in arguments.rows:

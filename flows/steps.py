@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from tasks.plant.faults import listed
 from tasks.plant.plant import Plant
 from tasks.rank.rank import rank
 from tasks.settings.options import Settings
@@ -15,7 +14,7 @@ from tasks.solve.cache import SolveCache
 from tasks.solve.fan_out import FanOut
 from tasks.solve.jobs import Job
 from tasks.solve.solvers import Solvers
-from tasks.stages import Source, Stages
+from tasks.stages import Source, Stages, log_notices
 from tasks.view import counted
 
 log = logging.getLogger("plantplan")
@@ -42,8 +41,7 @@ def take_in(stages: Stages, source: Source, settings: Settings, timings: Timings
         plant = stages.validate(plant)
     with timings.stage("fit", "Fitting measurements"):
         plant = stages.fit(plant, settings.fit)
-    for notice in listed(plant.notices, most=2, most_groups=10).splitlines():
-        log.warning("Notice: %s", notice.strip())
+    log_notices(plant)
     jobs = stages.pose(plant, settings)
     log.info(
         "Read %s: %s, %s",

@@ -1,9 +1,12 @@
-"""What a line's balance hands to its sequence."""
+"""What a line's balance and its sequence share."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from models.uncertainty.numbers import Normal
+
+WINDOW_CYCLES = 1.5
+"""A unit's time in a station whose length is not given."""
 
 
 @dataclass(frozen=True)

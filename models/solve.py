@@ -27,7 +27,7 @@ WARM_START_SHARE = 0.2
 AUTO_MILP_SHARE = 0.7
 COMPROMISE_SHARE = 0.2
 REHEARSAL_SHARE = 0.85
-"""Naming a large front's plans takes a while. It is timed at this share of the limit, and then allowed for."""
+"""Naming a large front's plans takes a while. It is timed at this share of the limit, then allowed for."""
 
 
 @dataclass(frozen=True)

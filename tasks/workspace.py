@@ -27,8 +27,8 @@ def cache_folder() -> Path:
 
 @cache
 def kernel_cache() -> Path:
-    """A folder for this version of the models: numba misses changes to a function in another file."""
-    digest = hashlib.sha256((sys.version + os.environ.get("NUMBA_BOUNDSCHECK", "")).encode())
+    """A folder for this copy of the models, as they are now: numba misses changes to a function in another file."""
+    digest = hashlib.sha256(os.fsencode(f"{ROOT} {sys.version} {os.environ.get('NUMBA_BOUNDSCHECK')}"))
     for path in sorted((ROOT / "models").rglob("*.py")):
         digest.update(path.read_bytes())
     return cache_folder() / "kernels" / digest.hexdigest()[:16]

@@ -3,12 +3,12 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.case import Case, shuffled
-from models.protocol import Objective
 from models.sequence.model import SequenceModel
 from models.sequence.problem import (
     IDLE,
@@ -23,7 +23,6 @@ from models.sequence.problem import (
 from models.uncertainty.numbers import Normal, Uncertain
 
 MODEL = SequenceModel()
-FOUR = (UTILITY, IDLE, VARIATION, SETUP)
 _CSPLIB_RATIOS = [[1, 2, 1, 2, 1], [2, 3, 3, 5, 5]]
 """Some copies leave these two lines out of the 100-car instances."""
 
@@ -47,9 +46,7 @@ def renault(data: Path, rng: np.random.Generator) -> Iterator[Case]:
         yield Case(problem.name, MODEL, problem, 60)
 
 
-def paced_line(
-    units: int, models: int, stations: int, seed: int, objectives: tuple[Objective, ...] = FOUR
-) -> SequenceProblem:
+def paced_line(units: int, models: int, stations: int, seed: int = 0) -> SequenceProblem:
     """A launch every 60, stations loaded to 90-100% of that, and windows long enough to matter."""
     rng = np.random.default_rng(seed)
     counts = 1 + rng.multinomial(units - models, rng.dirichlet(np.full(models, 3.0)))
@@ -63,7 +60,7 @@ def paced_line(
     setups = rng.integers(1, 10, (models, models)) * (1 - np.eye(models))
     return SequenceProblem(
         name=f"{units} x {models} x {stations}, line {seed}",
-        objectives=objectives,
+        objectives=(UTILITY, IDLE, VARIATION, SETUP),
         models=tuple(f"M{number + 1}" for number in range(models)),
         counts=tuple(counts.tolist()),
         variation_costs=tuple(rng.integers(1, 4, models).astype(float).tolist()),
@@ -71,6 +68,13 @@ def paced_line(
         stations=tuple(line),
         setups=tuple(map(tuple, setups.tolist())),
     )
+
+
+def short_line(units: int, models: int, objectives: int, seed: int) -> SequenceProblem:
+    """Five stations, and so many objectives."""
+    line = paced_line(units, models, 5, seed)
+    asked = (UTILITY, VARIATION, SETUP, IDLE)[:objectives]
+    return replace(line, name=f"{line.name}, {objectives} asked", objectives=asked)
 
 
 def paper_line(counts: tuple[int, ...], long_windows: bool, seed: int) -> SequenceProblem:

@@ -75,7 +75,7 @@ def _fewest_violations(model: CpModel, line: SequenceProblem) -> Reader:
 
 
 def _fewest_stations(model: CpModel, line: BalanceProblem) -> Reader:
-    """A straight line as a cumulative resource, with stations for time. It is hinted by positional weights."""
+    """A straight line as a cumulative resource, with stations for time."""
     cycle = round(line.cycle_time or 0)
     times = {task: round(line.planning_times[task, EVERY_MODEL]) for task in line.predecessors}
     before: dict[str, set[str]] = {}

@@ -27,9 +27,9 @@ def against_pymoo(instances: Callable[[], Iterable[Case]], bench: Bench) -> None
     """The peer has 60 times as long."""
     ours = [bench.ours(case) for case in bench.matching(instances())]
     peers = [replace(trial, solver=PYMOO, seconds=HANDICAP * trial.seconds) for trial in ours]
-    entrants = list(zip(ours, peers, strict=True) if bench.peers else zip(ours, strict=True))
+    entrants = list(zip(ours, peers, strict=True) if PYMOO in bench.peers else zip(ours, strict=True))
     showings = bench.arena.run(trial for trials in entrants for trial in trials)
-    row("", "solver", "seconds", "plans", "hypervolume", "evaluations", "best of each objective")
+    row("", "solver", "seconds", "plans", "hypervolume", "evaluations", "best values")
     for trials in entrants:
         found = [next(showings) for _ in trials]
         for trial, showing, metrics in zip(trials, found, compare([s.vectors for s in found]), strict=True):

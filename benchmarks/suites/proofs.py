@@ -1,7 +1,6 @@
 """How long `exact` takes to prove a front, around the sizes at which `auto` stops trying it."""
 
 from collections.abc import Callable, Iterable
-
 from dataclasses import replace
 
 import numpy as np

@@ -14,7 +14,7 @@ Instances = Callable[[Path, np.random.Generator], Iterable[Case]]
 
 def against_published(instances: Instances, bench: Bench, with_peer: bool = True) -> None:
     cases = bench.matching(instances(bench.data, np.random.default_rng(bench.seed)))
-    solvers = [bench.method or "search", *([CP_SAT] if with_peer and bench.peers else [])]
+    solvers = [bench.method or "search", *([CP_SAT] if with_peer and CP_SAT in bench.peers else [])]
     showings = bench.arena.run(bench.trial(case, solver) for case in cases for solver in solvers)
     row("* = proven", "published", *(word for solver in solvers for word in (solver, "seconds")))
     results: dict[str, list[Showing]] = {solver: [] for solver in solvers}

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.arrays import Floats
+from models.grain import grain
 
 NOISE = 1e-8
 """A size this close to a threshold is on it."""
@@ -52,14 +53,6 @@ def _crowding(sizes: Floats, most: int) -> Floats:
     weights = np.zeros(len(sizes))
     weights[order[: most + crowded.sum()]] = 1 / most
     return weights
-
-
-def grain(times: Floats) -> float:
-    """The largest step of which every time is a multiple, if it has six decimals or fewer; else 0."""
-    steps = times.ravel() * 1e6
-    if steps.max() > 1e14 or not np.allclose(steps, steps.round(), rtol=1e-13, atol=0):
-        return 0.0
-    return float(np.gcd.reduce(steps.round().astype(np.int64))) / 1e6
 
 
 def least_unevenness(work: Floats, most: int) -> Floats:

@@ -9,7 +9,6 @@ import numpy as np
 from models.arrays import Ints
 from models.balance.annealer import Annealer
 from models.balance.beam import Beam, Tactic, tactics
-from models.balance.bounds import grain
 from models.balance.effort import LayoutSearch, Worker, in_turn, run_lengths
 from models.balance.fewest import Fewest, survey
 from models.balance.labels import MOST_UNITS, best_balances
@@ -18,6 +17,7 @@ from models.balance.obstacles import out_of_range
 from models.balance.problem import CYCLE_TIME, BalancePlan, BalanceProblem
 from models.balance.repair import repaired
 from models.balance.units import FIT, station_count
+from models.grain import grain
 from models.multiobjective.archive import new_archive
 from models.protocol import Findings, Point
 

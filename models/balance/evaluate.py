@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from models.balance.problem import (
     SPARE_STATIONS,
-    WINDOW_CYCLES,
     Assignment,
     BalancePlan,
     BalanceProblem,
@@ -14,6 +13,7 @@ from models.balance.problem import (
     crossovers,
     for_model,
 )
+from models.line_timing import WINDOW_CYCLES
 from models.multiobjective.front import EQUAL
 from models.protocol import Verdict
 

@@ -64,7 +64,10 @@ class Fewest:
 
 @dataclass(frozen=True)
 class Survey:
-    """A short search that is the same for every seed and method. Copy a part before going on with it."""
+    """A short search that is the same for every seed and method. Copy a part before going on with it.
+
+    The evaluator's default limit rests on it: if it found fewer stations, stored plans could fail `verify`.
+    """
 
     split: Fewest
     """With tasks duplicated where they may be."""

@@ -6,11 +6,12 @@ import numpy as np
 import pyomo.environ as pyo
 
 from models.arrays import Ints
-from models.balance.bounds import grain, least_unevenness
+from models.balance.bounds import least_unevenness
 from models.balance.fewest import station_range, survey
 from models.balance.obstacles import out_of_range
 from models.balance.problem import COST, CYCLE_TIME, IMBALANCE, BalancePlan, BalanceProblem
 from models.balance.units import FIT, places_of
+from models.grain import grain
 from models.protocol import Formulation
 
 TIGHT_TERMS = 300_000

@@ -6,7 +6,7 @@ from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import Literal, TypedDict
 
-from models.line_timing import LineTiming
+from models.line_timing import WINDOW_CYCLES, LineTiming
 from models.protocol import Objective
 from models.uncertainty.numbers import Normal, Uncertain
 
@@ -24,8 +24,6 @@ EVERY_MODEL = ""
 """The one model of a line whose tables name none."""
 SPARE_STATIONS = 2
 """How many more than the fewest a line may have, unless it states a limit."""
-WINDOW_CYCLES = 1.5
-"""A unit's time in a station whose length is not given."""
 
 Side = Literal["front", "back"]
 Pair = tuple[str, str]

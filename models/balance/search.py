@@ -23,7 +23,7 @@ def new_search(problem: BalanceProblem, seed: int, published: BalancePlan | None
 class _USearch(Search[BalancePlan]):
     """Runs the very search of the same line straight beside the U's own, for as long as that could win.
 
-    A straight balance is a U without crossovers. It gets over half of twice the effort, so without a time
+    A straight balance is a U without crossovers. It gets its whole effort within the U's, so without a time
     limit the U is never the worse. A crew would spoil that, so no balance `is_long`.
     """
 

@@ -12,7 +12,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from models.arrays import Flags, Floats, Ints
-from models.balance.problem import WINDOW_CYCLES, BalancePlan, BalanceProblem
+from models.balance.problem import BalancePlan, BalanceProblem
+from models.line_timing import WINDOW_CYCLES
 
 FIT = 1 + 1e-9
 """A load fits up to this multiple of its capacity: above rounding noise, within the evaluator's tolerance."""

@@ -6,10 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from models.cells import figures
 from models.cells.problem import CellsPlan, CellsProblem, Operation, Split
+from models.multiobjective.front import EQUAL
 from models.protocol import Verdict
-
-TOLERANCE = 1e-7
-"""Relatively, on amounts, loads and budgets."""
 
 
 def evaluate(problem: CellsProblem, plan: CellsPlan) -> Verdict:
@@ -106,7 +104,7 @@ def _amount_faults(operation: Operation, split: Split, has_duplicate: bool) -> I
     )
     if min(amounts) < 0:
         yield "has a negative amount"
-    if not math.isclose(sum(amounts), operation.units, rel_tol=TOLERANCE):
+    if not math.isclose(sum(amounts), operation.units, rel_tol=EQUAL):
         yield f"has {sum(amounts):,.10g} units provided for, of a demand of {operation.units:,.10g}"
     if transferred > 0 and not operation.can_transfer:
         yield "is transferred, which needs a transfer_cost, a time and a capacity"
@@ -121,13 +119,13 @@ def _amount_faults(operation: Operation, split: Split, has_duplicate: bool) -> I
 def _load_faults(problem: CellsProblem, plan: CellsPlan) -> Iterator[str]:
     loads = figures.loads(problem, plan)
     for machine, load in loads.transferred.items():
-        if load > loads.spare(machine) + TOLERANCE:
+        if load > loads.spare(machine) + EQUAL:
             yield f"Transfers to {machine} take {load:.4g} of a machine; {loads.spare(machine):.4g} is spare."
     bought: Counter[tuple[str, int]] = Counter()
     for duplicate in plan["duplicates"]:
         bought[duplicate["machine"], duplicate["cell"]] += duplicate["count"]
     for (machine, cell), load in loads.duplicated.items():
-        if 0 < (count := bought[machine, cell]) < load * (1 - TOLERANCE):
+        if 0 < (count := bought[machine, cell]) < load * (1 - EQUAL):
             yield f"Cell {cell} has work for {load:.4g} duplicates of {machine}, but buys {count}."
 
 
@@ -135,5 +133,5 @@ def _budget_faults(problem: CellsProblem, plan: CellsPlan) -> Iterator[str]:
     spent = figures.spending(problem, plan)
     purses = [(f"Duplicates of {each.name}", spent[each.name], each.budget) for each in problem.machines]
     for what, cost, budget in (*purses, ("All duplicates", sum(spent.values()), problem.budget)):
-        if cost > budget * (1 + TOLERANCE):
+        if cost > budget * (1 + EQUAL):
             yield f"{what} cost {cost:,.10g}, over the budget of {budget:,.10g}."

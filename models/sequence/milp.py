@@ -1,13 +1,13 @@
 """The sequence as a MILP. Its only binaries say which model takes which position."""
 
 import itertools
-import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
+from models.grain import grain
 from models.highs import PLAIN_BRANCHING
 from models.protocol import Formulation
 from models.sequence.problem import IDLE, UTILITY, SequencePlan, SequenceProblem
@@ -25,19 +25,11 @@ def formulate(problem: SequenceProblem) -> Formulation[SequencePlan]:
     }
     objectives = [costs[o.name] if o.name in costs else others[o.name]() for o in problem.objectives]
     grains = {
-        "setup": _grain(problem.setup_costs.flat),
-        "violations": _grain(rule.weight for rule in problem.rules),
+        "setup": grain(problem.setup_costs),
+        "violations": grain(np.array([rule.weight for rule in problem.rules])),
         "changes": 1.0,
     }
     return Formulation(milp.model, objectives, milp.plan, grains, options=PLAIN_BRANCHING)
-
-
-def _grain(costs: Iterable[float]) -> float:
-    """What every sum of these is a multiple of, if they are whole hundredths; else 0."""
-    hundredths = {100 * float(cost) for cost in costs}
-    if any(abs(cost - round(cost)) > 1e-9 * cost for cost in hundredths):
-        return 0.0
-    return math.gcd(*map(round, hundredths)) / 100
 
 
 class _Milp:

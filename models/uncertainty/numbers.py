@@ -72,9 +72,9 @@ class Uncertain:
         return cls(Triangle(number, number, number), Normal(number))
 
     def draw(self, rng: np.random.Generator, shape: int | tuple[int, ...]) -> Floats:
-        """Simulate it. A normal is cut at 0."""
+        """Simulate it. A normal is cut at 0, or at its mean if that is lower, as a past due date is."""
         if self.is_normal:
-            return np.maximum(0.0, rng.normal(self.normal.mean, self.normal.sd, shape))
+            return np.maximum(min(0.0, self.normal.mean), rng.normal(self.normal.mean, self.normal.sd, shape))
         if self.triangle.low == self.triangle.high:
             return np.full(shape, float(self.triangle.mode))
         return rng.triangular(self.triangle.low, self.triangle.mode, self.triangle.high, shape)

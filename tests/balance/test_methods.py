@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.suites.balance import generated
-from models.balance import tradeoff
+from benchmarks.instances.balance import generated
+from models.balance import effort, tradeoff
 from models.balance.bounds import least_unevenness, packing_weights, stations_needed
-from models.balance.fewest import Fewest, survey
+from models.balance.fewest import Fewest, station_limit, survey
 from models.balance.model import BalanceModel
 from models.balance.problem import COST, IMBALANCE
 from models.balance.units import Units
@@ -136,6 +136,22 @@ def test_a_u_never_has_more_stations_than_the_same_line_straight(seed):
     straight, _ = searched(replace(problem, u_shaped=False), work=150_000, seed=seed)
     u, _ = searched(problem, work=300_000, seed=seed)
     assert stations(u.front[0]) <= stations(straight.front[0])
+
+
+def test_the_straight_twin_gets_its_whole_effort_beside_an_imbalance(monkeypatch):
+    monkeypatch.setattr(effort, "MOST_EFFORT", 400_000)
+    problem = generated(120, 3, 0, seed=2)
+    straight, _ = searched(replace(problem, u_shaped=False))
+    search = MODEL.search(problem, 0)
+    next(done for done in itertools.accumulate(search.steps()) if done >= search.effort)
+    assert search._straight_work >= 400_000
+    assert min(map(stations, search.findings().front)) <= min(map(stations, straight.front))
+
+
+def test_the_default_limit_of_a_stored_plan_never_falls():
+    """Stores hold plans with this many stations, which `verify` judges again."""
+    assert station_limit(generated(100, 4, 10)) >= 36
+    assert station_limit(generated(300, 6, 30)) >= 105
 
 
 def test_a_long_line_keeps_the_default_limit_and_repeats_itself():

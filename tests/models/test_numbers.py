@@ -29,3 +29,8 @@ def test_draws_have_the_stated_moments(number):
     assert (draws.mean(), draws.std()) == pytest.approx(
         (uncertain.normal.mean, uncertain.normal.sd), rel=0.02
     )
+
+
+def test_a_past_due_date_is_not_drawn_as_minute_0():
+    drawn = Uncertain.of(Normal(-100, 5)).draw(np.random.default_rng(0), 100)
+    assert -100 <= drawn.min() < drawn.max() < -70

@@ -94,3 +94,24 @@ def test_harmony_schedule():
     assert schedule(0) == pytest.approx((0.2, 0.9))
     assert schedule(0.5) == pytest.approx((0.6, 0.9 / 2**0.5))
     assert schedule(1) == pytest.approx((1.0, 0.45))
+
+
+@pytest.mark.parametrize("naming", [0, 4, 12, 20])
+def test_the_time_limit_allows_for_naming_the_plans(naming):
+    now = [0.0]
+
+    class SlowToName(KnapsackModel):
+        def search(self, problem, seed, published=None):
+            search = super().search(problem, seed, published)
+            steps, findings = search.steps(), search.findings
+
+            def spending(seconds, result):
+                now[0] += seconds
+                return result
+
+            search.steps = lambda: (spending(1, work) for work in steps)
+            search.findings = lambda: spending(naming, findings())
+            return search
+
+    outcome = solve(Request(SlowToName(), SMALL, "search", seconds=100), clock=lambda: now[0])
+    assert outcome.seconds == {0: 100, 4: 100, 12: 85 + 12, 20: 85 + 20}[naming]

@@ -89,3 +89,18 @@ def test_the_cache_knows_its_requests_apart_and_ignores_damage(tmp_path):
     assert cache.get(Request(KnapsackModel(), PROBLEM, "search", seed=1)) is None
     edit(next(tmp_path.iterdir()), '"vector": [-', '"vector": [-9')
     assert cache.get(HONEST) is None
+
+
+@pytest.mark.parametrize(("tables", "cores"), [((LINE,), [4]), ((LINE, FURNACE), [2, 2])])
+def test_the_solves_share_out_the_cores(tmp_path, tables, cores):
+    _, jobs = direct.validate(write_plant(tmp_path, *tables), resolve(None, {}))
+    given = []
+
+    def submit(job, request):
+        given.append(request.cores)
+        future = Future()
+        future.set_result(Attempt(pool.nothing_found(request)))
+        return future
+
+    FanOut(submit, rank, cores=4).run(jobs)
+    assert given == cores

@@ -6,7 +6,8 @@ from decimal import ROUND_CEILING, Context
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from models.balance.problem import CYCLE_TIME, WINDOW_CYCLES, BalanceProblem, Pair, for_model
+from models.balance.problem import CYCLE_TIME, BalanceProblem, Pair, for_model
+from models.line_timing import WINDOW_CYCLES
 from tasks.kinds.balance.build import build, cycle_time, demand, models, timed_rows
 from tasks.plant.faults import Fault, suggestion
 from tasks.plant.site import Site

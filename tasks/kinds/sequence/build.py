@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from models.line_timing import LineTiming
+from models.line_timing import WINDOW_CYCLES, LineTiming
 from models.protocol import Objective
 from models.sequence.problem import (
     CHANGES,
@@ -23,7 +23,6 @@ from models.sequence.problem import (
 from models.uncertainty.numbers import Uncertain
 from tasks.plant.site import Row, Site
 
-WINDOW_IN_CYCLES = 1.5
 _NO_TIME = Uncertain.of(0.0)
 _Times = Mapping[str, Mapping[str, Uncertain]]
 """By station, then by model."""
@@ -119,7 +118,7 @@ def _interval(site: Site, problem: SequenceProblem, times: _Times) -> float:
 def _stations(site: Site, models: Sequence[str], times: _Times, interval: float) -> tuple[Station, ...]:
     speed = site.row.real("conveyor_speed")
     has_length = site.row.has("station_length")
-    window = site.row.real("station_length") / speed if has_length else WINDOW_IN_CYCLES * interval
+    window = site.row.real("station_length") / speed if has_length else WINDOW_CYCLES * interval
     rows = {row.text("station"): row for row in site.rows("stations")}
     stations = []
     for name, by_model in times.items():

@@ -1,0 +1,36 @@
+import subprocess
+import sys
+
+import numpy as np
+
+from benchmarks.instances import cells
+from tasks.workspace import ROOT
+
+
+def benchmarks(*arguments):
+    command = [sys.executable, "-m", "benchmarks", *map(str, arguments)]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+
+
+def test_the_runner_judges_a_published_value_and_says_what_data_it_lacks(tmp_path):
+    (tmp_path / "cells").mkdir()
+    (tmp_path / "cells/A.txt").write_text("2 3\n1 1 2\n2 3\n")  # two perfect cells
+    (tmp_path / "cells/B.txt").write_text("2 2\n1 1 2\n2 2\n")  # at best 3 of 4
+    (tmp_path / "cells/best_known.csv").write_text("id,efficacy\nA,1\nB,0.9\n")
+    out = benchmarks(tmp_path, "cells", "wt40", "--seconds", 0.1, "--no-peers", "--cores", 1)
+    assert [line.split()[2] for line in out.splitlines() if line[:2] in ("A ", "B ")] == ["1*", "0.75"]
+    assert "published value or better on 1 of 2" in out
+    assert "Left out: there is no" in out
+
+
+def test_the_peer_gets_its_own_row(tmp_path):
+    out = benchmarks(tmp_path, "sequence-shift", "--match", "line 0", "--seconds", 0.01, "--cores", 1)
+    assert [line.split()[7] for line in out.splitlines() if line.startswith("270")] == ["search", "pymoo"]
+
+
+def test_another_seed_reorders_an_instance(tmp_path):
+    (tmp_path / "A.txt").write_text("4 4\n1 1\n2 1 2\n3 1 2 3\n4 1 2 3 4\n")
+    shops = [cells.read_matrix(tmp_path / "A.txt", np.random.default_rng(seed)) for seed in (0, 1)]
+    degrees = [[sum(op.machine == machine for op in s.operations) for machine in s.machines] for s in shops]
+    assert degrees[0] != degrees[1]
+    assert sorted(degrees[0]) == sorted(degrees[1]) == [1, 2, 3, 4]
