@@ -48,7 +48,9 @@ _shops = partial(_cases, cells.MODEL, cells.generated)
 _scholl = partial(balance.fewest_stations, "scholl", 10)
 
 _SHORT_LINES = _thrice(
-    (20, 4, 1), (30, 4, 1), (12, 4, 2), (15, 4, 2), (8, 4, 3), (10, 4, 3), (12, 4, 3), (7, 3, 4), (9, 3, 4)
+    *((units, 4, objective) for objective in "usr" for units in (30, 60)),
+    *((units, 4, pair) for pair in ("uv", "vs") for units in (10, 15)),
+    *((8, 4, "uvs"), (12, 4, "uvs"), (15, 4, "uvs"), (7, 3, "uivs")),
 )
 _SMALL_BALANCES = _thrice((10, 2, 2), (12, 2, 2), (16, 2, 0), (16, 2, 4), (16, 2, 16), (22, 2, 2), (28, 2, 2))
 _SMALL_FURNACES = _thrice(*((count, load, 60) for count in (7, 8, 9) for load in (0.3, 2)))

@@ -178,6 +178,10 @@ class Model(ABC, Generic[ProblemT, PlanT]):
     def search(self, problem: ProblemT, seed: int, published: PlanT | None = None) -> Search[PlanT]:
         """Set up the kind's own search. `published` was made for older data: repair it and start there."""
 
+    def warm_start(self, problem: ProblemT, seed: int, published: PlanT | None = None) -> Search[PlanT]:
+        """The search that goes before a MILP that was asked for by name, and may leave the proof to it."""
+        return self.search(problem, seed, published)
+
     @abstractmethod
     def decoder(self, problem: ProblemT) -> Decoder[PlanT]: ...
 

@@ -142,11 +142,12 @@ class _Run(Generic[PlanT]):
     def search(self, phase: str, share: float) -> None:
         """Step the search until it has used this share of the time limit, or else of its effort."""
         request, self._work[phase] = self._request, 0
-        effort = request.replay.get(phase, share * self._search.effort)
-        if request.seconds is None or phase in request.replay:
-            self._step(phase, lambda: self._work[phase] >= effort)
-        elif share < 1:
-            self._step(phase, lambda: self._work[phase] >= effort or self._left(share) <= 0)
+        if phase in request.replay:
+            self._step(phase, lambda: self._work[phase] >= request.replay[phase])
+        elif request.seconds is None or share < 1:
+            self._step(
+                phase, lambda: self._work[phase] >= share * self._search.effort or self._left(share) <= 0
+            )
         else:
             self._step(phase, lambda: self._left(REHEARSAL_SHARE) <= self._naming)
             if not self.findings().proven and self._left(1.0) > 2 * self._naming:
@@ -201,6 +202,8 @@ class _Run(Generic[PlanT]):
             from models.multiobjective.evolution import Evolution
 
             return Evolution(self.method, model.decoder(problem), len(problem.objectives), seed)
+        if request.method == self.method == "exact":
+            return model.warm_start(problem, seed, request.published)
         new_search = partial(model.search, problem, published=request.published)
         leader = new_search(seed)
         if (size := self._crew_size(leader)) == 1:

@@ -27,8 +27,8 @@ def cache_folder() -> Path:
 
 @cache
 def kernel_cache() -> Path:
-    """A folder for this copy of the models, as they are now: numba misses changes to a function in another file."""
-    digest = hashlib.sha256(os.fsencode(f"{ROOT} {sys.version} {os.environ.get('NUMBA_BOUNDSCHECK')}"))
+    """A folder for this copy of the models as they are now: numba misses a change in another file."""
+    digest = hashlib.sha256(ascii((ROOT, sys.version, os.environ.get("NUMBA_BOUNDSCHECK"))).encode())
     for path in sorted((ROOT / "models").rglob("*.py")):
         digest.update(path.read_bytes())
     return cache_folder() / "kernels" / digest.hexdigest()[:16]

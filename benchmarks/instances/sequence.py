@@ -70,11 +70,13 @@ def paced_line(units: int, models: int, stations: int, seed: int = 0) -> Sequenc
     )
 
 
-def short_line(units: int, models: int, objectives: int, seed: int) -> SequenceProblem:
-    """Five stations, and so many objectives."""
-    line = paced_line(units, models, 5, seed)
-    asked = (UTILITY, VARIATION, SETUP, IDLE)[:objectives]
-    return replace(line, name=f"{line.name}, {objectives} asked", objectives=asked)
+def short_line(units: int, models: int, objectives: str, seed: int) -> SequenceProblem:
+    """Five stations and two rules. The objectives are given by their initials, with r for the rules."""
+    line, rng = paced_line(units, models, 5, seed), np.random.default_rng(seed)
+    rules = tuple(Rule(str(run), run // 2, run, tuple((rng.random(models) < 0.5).tolist())) for run in (3, 5))
+    asked = dict(zip("uivsr", (UTILITY, IDLE, VARIATION, SETUP, VIOLATIONS), strict=True))
+    chosen = tuple(asked[initial] for initial in objectives)
+    return replace(line, name=f"{line.name}, {objectives}", objectives=chosen, rules=rules)
 
 
 def paper_line(counts: tuple[int, ...], long_windows: bool, seed: int) -> SequenceProblem:

@@ -4,14 +4,14 @@ from models.protocol import Decoder, Formulation, Model, Search, Size, Verdict
 from models.sequence.evaluate import evaluate
 from models.sequence.problem import IDLE, SETUP, UTILITY, VARIATION, VIOLATIONS, SequencePlan, SequenceProblem
 
-MILP_LIMITS = (1_000_000_000, 100_000, 5_000, 300)
+MILP_LIMITS = (10**15, 100_000, 5_000, 300)
 """In distinct orders, for 1, 2, 3 and more objectives; docs/benchmarks.md has the measurement."""
 MILP_STATIONS = 5
 """On a line with more stations, the limits shrink in proportion."""
 MOST_TERMS = 1_000_000
 """A MILP with more coefficients is not built."""
 MOST_ENUMERATED = 2_000_000
-"""Up to this many distinct orders, the search proves a front that is beyond the MILP by trying them all."""
+"""Up to this many distinct orders, trying them all proves a front sooner than the MILP does."""
 
 
 class SequenceModel(Model[SequenceProblem, SequencePlan]):
@@ -24,6 +24,13 @@ class SequenceModel(Model[SequenceProblem, SequencePlan]):
         return formulate(problem)
 
     def search(
+        self, problem: SequenceProblem, seed: int, published: SequencePlan | None = None
+    ) -> Search[SequencePlan]:
+        from models.sequence.search import SequenceSearch
+
+        return SequenceSearch(problem, seed, published, enumerates=problem.distinct_orders <= MOST_ENUMERATED)
+
+    def warm_start(
         self, problem: SequenceProblem, seed: int, published: SequencePlan | None = None
     ) -> Search[SequencePlan]:
         from models.sequence.search import SequenceSearch

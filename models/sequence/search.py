@@ -61,8 +61,9 @@ class SequenceSearch(Search[SequencePlan]):
         self._price_work = 300 + problem.units * (8 + len(problem.stations) // 2 + 2 * len(problem.rules))
         by_length = max(1e8 * math.sqrt(self._free), 6e3 * self._free**2)
         self.effort = int(min(by_length, 3e7 + 1e5 * problem.distinct_orders, 1.4e10))
-        if enumerates:
-            self.effort += int(2 * problem.distinct_orders * self._price_work)
+        self._for_enumeration = int(8 * problem.distinct_orders * self._price_work) if enumerates else 0
+        """Enough even for a warm start, which gets a fifth."""
+        self.effort += self._for_enumeration
         self.is_long = self.effort > 4 * self.pace and not enumerates
 
     def steps(self) -> Iterator[int]:
@@ -177,6 +178,7 @@ class SequenceSearch(Search[SequencePlan]):
         while tried := find_new_successor(self._line, self._archive, order, vector, _PRICED_AT_A_TIME):
             yield tried * self._price_work + self._offer(order)
         self._tried_all = True
+        self.effort -= self._for_enumeration
 
     def _annealer(self, line: Line, length: int) -> Annealer:
         return Annealer(line, length, int(self._rng.integers(2**62)))

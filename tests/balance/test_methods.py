@@ -140,7 +140,7 @@ def test_a_u_never_has_more_stations_than_the_same_line_straight(seed):
 
 def test_the_straight_twin_gets_its_whole_effort_beside_an_imbalance(monkeypatch):
     monkeypatch.setattr(effort, "MOST_EFFORT", 400_000)
-    problem = generated(120, 3, 0, seed=2)
+    problem = generated(100, 4, 10)
     straight, _ = searched(replace(problem, u_shaped=False))
     search = MODEL.search(problem, 0)
     next(done for done in itertools.accumulate(search.steps()) if done >= search.effort)
