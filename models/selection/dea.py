@@ -1,13 +1,17 @@
 """Data envelopment analysis: common weights for all plans, and each plan's own best weights."""
 
+import math
 from typing import Any
 
 import numpy as np
 from scipy.optimize import linprog
+from scipy.sparse import block_diag
 
 from models.arrays import Floats
 
 LEAST_WEIGHT = 1e-6
+AT_A_TIME = 25
+"""So many units' programmes are solved side by side as one, since a call costs more than its pivots."""
 
 
 def common_weights(outputs: Floats) -> Floats:
@@ -27,14 +31,19 @@ def common_weights(outputs: Floats) -> Floats:
 def ccr(inputs: Floats, outputs: Floats) -> Floats:
     """Each unit's input-oriented efficiency (Charnes, Cooper and Rhodes 1978)."""
     rows = np.hstack([outputs, -inputs])
+    made, used = np.hstack([outputs, np.zeros_like(inputs)]), np.hstack([np.zeros_like(outputs), inputs])
     scores = []
-    for used, made in zip(inputs, outputs, strict=True):
-        gain = np.append(made, np.zeros_like(used))
-        unit_input = np.append(np.zeros_like(made), used)
-        scores.append(
-            gain @ _minimise(-gain, A_ub=rows, b_ub=np.zeros(len(rows)), A_eq=[unit_input], b_eq=[1])
+    for units in np.array_split(np.arange(len(rows)), math.ceil(len(rows) / AT_A_TIME)):
+        weights = _minimise(
+            -made[units].ravel(),
+            A_ub=block_diag([rows] * len(units)),
+            b_ub=np.zeros(len(rows) * len(units)),
+            A_eq=block_diag(used[units, None]),
+            b_eq=np.ones(len(units)),
+            options={"presolve": False},
         )
-    return np.minimum(scores, 1.0)
+        scores.append((made[units] * weights.reshape(len(units), -1)).sum(axis=1))
+    return np.minimum(np.concatenate(scores), 1.0)
 
 
 def _minimise(cost: Floats, **constraints: Any) -> Floats:

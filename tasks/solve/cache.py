@@ -3,7 +3,6 @@
 import contextlib
 import json
 import time
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +47,7 @@ class SolveCache:
     def put(self, request: Request[Any], attempt: Attempt) -> None:
         if not attempt.mishap and attempt.outcome.status != "no_plan":
             with contextlib.suppress(OSError):  # if the disk is full, publishing will say so
-                write_atomically(self._path(request), json.dumps(asdict(attempt.outcome)).encode())
+                write_atomically(self._path(request), json.dumps(attempt.outcome, default=vars).encode())
 
     def prune(self) -> None:
         for path in self._folder.glob("*"):
