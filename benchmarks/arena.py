@@ -116,7 +116,7 @@ def compete(trial: Trial, clock: Callable[[], float]) -> Showing:
     else:
         request = Request(model, problem, trial.solver, trial.seed, trial.seconds)
         prepare(request)
-        outcome = solve(request, clock=clock)
+        outcome = solve(request, lambda _: None, clock)  # with checkpoints, as in a run
         seconds, proven, work = outcome.seconds, outcome.findings.proven, sum(outcome.work.values())
         front = [judged(model, problem, point) for point in outcome.findings.front]
     vectors = np.array([point.vector for point in front]).reshape(-1, len(problem.objectives))

@@ -9,6 +9,7 @@ from benchmarks.bench import Bench
 from benchmarks.case import Case
 from benchmarks.instances import balance, cells, furnace, sequence
 from benchmarks.instances.reference import reference_cases
+from benchmarks.suites.crew import second_core
 from benchmarks.suites.fronts import against_pymoo, heuristics, reference
 from benchmarks.suites.pipeline import start_up, workers
 from benchmarks.suites.proofs import proofs
@@ -88,6 +89,15 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "cells-paper": partial(proofs, _cells_paper),
     "start-up": start_up,
     "workers": workers,
+    "second-core": partial(
+        second_core,
+        (
+            _lines(5, (1500, 30, 60)),
+            _balances(5, (300, 6, 30)),
+            _furnaces(5, (2000, 0.7)),
+            _shops(5, (60, 300, 8)),
+        ),
+    ),
     "knapsack": lambda bench: _script("knapsack").check(
         sorted(path for path in (bench.data / "knapsack").iterdir() if path.is_dir())
     ),

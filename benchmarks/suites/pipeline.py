@@ -52,7 +52,6 @@ def workers(bench: Bench) -> None:
             ("eight lines", eight, []),
             ("eight lines, 10 s each", eight, ["--time-limit", "10"]),
             ("one large line", lone, []),
-            ("one large line, 20 s", lone, ["--time-limit", "20"]),
         ):
             plant = _write_plant(Path(scratch, name), lines)
             (one, _), (two, busy) = (_solve_stage(plant, [*flags, "--workers", count]) for count in "12")
