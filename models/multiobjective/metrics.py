@@ -7,6 +7,7 @@ import moocore
 import numpy as np
 
 from models.arrays import Floats
+from models.multiobjective.front import tolerance
 
 REFERENCE = 1.1
 
@@ -22,10 +23,13 @@ class Metrics:
 
 
 def compare(fronts: Sequence[Floats]) -> list[Metrics]:
-    """Measure each front of vectors, on objectives scaled to 0…1 over all of them."""
+    """Measure each front of vectors, on objectives scaled to 0…1 over all of them.
+
+    An objective that differs only by rounding noise is 0 throughout.
+    """
     together = np.vstack(fronts)
     best, span = together.min(axis=0), np.ptp(together, axis=0)
-    return [_measure((front - best) / np.where(span > 0, span, 1)) for front in fronts]
+    return [_measure((front - best) / np.where(span > tolerance(best), span, np.inf)) for front in fronts]
 
 
 def _measure(front: Floats) -> Metrics:

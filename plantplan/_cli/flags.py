@@ -37,7 +37,7 @@ TimeLimit = Annotated[
     str | None, _option("--time-limit", "SECONDS", "For each solve.  [a set amount of work]")
 ]
 Seed = Annotated[str | None, _option("--seed", "N", "One seed gives one answer.  [0]")]
-Workers = Annotated[str | None, _option("--workers", "N", "Solves at a time.  [the cores]")]
+Workers = Annotated[str | None, _option("--workers", "N", "The cores to solve on.  [all]")]
 Set = Annotated[
     list[str] | None, _option("--set", "COLUMN=VALUE", "For every line, furnace or shop: layout=u.")
 ]

@@ -44,3 +44,9 @@ def test_metrics():
     assert ends.hypervolume == pytest.approx(2 * 1.1 * 0.1 - 0.1**2)
     assert (ends.plans, ends.mid, ends.sns) == (2, 1, 0)
     assert (middle.hypervolume, middle.mid) == pytest.approx((0.6**2, 0.5**0.5))
+
+
+def test_metrics_do_not_magnify_rounding_noise():
+    better, worse = compare([np.array([[5000 + 1e-12, 1.0]]), np.array([[5000.0, 2.0]])])
+    assert (better.hypervolume, better.mid) == pytest.approx((1.1**2, 0))
+    assert (worse.hypervolume, worse.mid) == pytest.approx((1.1 * 0.1, 1))
