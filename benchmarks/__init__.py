@@ -1,1 +1,1 @@
-"""Public instances against their published values. See docs/benchmarks.md."""
+"""plantplan beside published values and its peers. See docs/benchmarks.md."""

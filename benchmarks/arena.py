@@ -112,7 +112,7 @@ def compete(trial: Trial, clock: Callable[[], float]) -> Showing:
         began = clock()
         answer = peer(lambda: trial.seconds - (clock() - began))
         seconds, proven, work = clock() - began, answer.proven, answer.evaluations
-        front = non_dominated(priced(model, problem, plan) for plan in answer.plans)
+        front = non_dominated(priced(model, trial.case.for_peers or problem, plan) for plan in answer.plans)
     else:
         request = Request(model, problem, trial.solver, trial.seed, trial.seconds)
         prepare(request)

@@ -21,6 +21,8 @@ class Case:
     """The best published value of the first objective. The solver never sees it."""
     rounding: float = 1e-6
     """How far the published figure may be from the true one."""
+    for_peers: Problem | None = None
+    """What a peer's plans are judged by, where a default of ours would rule out its poorer ones."""
 
 
 def shuffled(items: Sequence[T], rng: np.random.Generator) -> list[T]:
